@@ -18,27 +18,16 @@
 
 mod api;
 mod backend;
-mod busy;
-mod cleanup;
 mod cli;
 mod core;
-mod deep;
-mod diagnostic;
-mod draw;
 mod frontend;
-#[cfg(fuzzing)]
-pub mod fuzzing;
-mod golf;
-mod ir;
-mod link;
-mod optimize;
+mod middle;
 mod pipeline;
-mod rows;
-mod source;
-mod transpile;
-mod tree;
-mod whole_file;
+mod support;
+mod tools;
 
+#[cfg(fuzzing)]
+pub use api::fuzzing;
 pub use api::{Error, compile};
 pub use backend::Target;
 // For the `birbc` binary alone.

@@ -2,8 +2,8 @@
 
 use crate::backend::{self, Dialect, Target};
 use crate::core::Program;
-use crate::optimize::optimize;
-use crate::{ir, tree};
+use crate::middle::optimize::optimize;
+use crate::middle::{ir, tree};
 
 /// How to compile.
 #[derive(Clone, Copy, Debug)]

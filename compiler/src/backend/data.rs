@@ -12,7 +12,7 @@ use super::plan::header;
 use super::stubs;
 use super::symbol::{Stub, Symbol, TableId};
 use crate::core::{EmbeddedInput, Main, Program, Task, Terms};
-use crate::ir::{Module, Numeral, Primitive, Static, StaticId};
+use crate::middle::ir::{Module, Numeral, Primitive, Static, StaticId};
 
 /// What the linker is to write to a word of the data.
 #[derive(Clone, Copy)]

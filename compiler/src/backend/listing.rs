@@ -4,7 +4,7 @@ use super::pieces::{Piece, Pieces};
 use super::template::{self, Compiler};
 use super::{Error, Target};
 use crate::core::Terms;
-use crate::ir::Module;
+use crate::middle::ir::Module;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {

@@ -6,6 +6,7 @@
 mod assembler;
 mod data;
 mod frameless;
+pub mod link;
 mod listing;
 mod object;
 mod pieces;
@@ -27,7 +28,7 @@ use self::data::Data;
 use self::pieces::{Piece, Pieces};
 use self::template::{Compiler, Template};
 use crate::core::Program;
-use crate::ir::Module;
+use crate::middle::ir::Module;
 
 /// Fewer templates than this are done before threads would have started.
 const TEMPLATES_PER_TASK: usize = 64;

@@ -17,7 +17,7 @@ use super::pieces::{Piece, RecipeId};
 use super::symbol::{Code, Symbol};
 use super::template::Template;
 use super::{Error, Target, frameless};
-use crate::ir::FunctionId;
+use crate::middle::ir::FunctionId;
 
 /// The heap begins above the executable.
 const MAX_BYTES: usize = YOUNG_START as usize * 3 / 4;

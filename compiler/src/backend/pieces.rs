@@ -10,7 +10,7 @@ use super::stubs;
 use super::symbol::{Code, SharedId, Symbol, TableId};
 use super::template::Recipe;
 use crate::core::Terms;
-use crate::ir::Module;
+use crate::middle::ir::Module;
 
 /// A shape that more functions have than this is not worth a copy for each. Sharing costs a jump and some loads.
 const MAX_COPIES: usize = 256;

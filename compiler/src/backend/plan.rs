@@ -7,7 +7,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use smallvec::SmallVec;
 
 use super::symbol::{Code, Stub, Symbol};
-use crate::ir::{Function, FunctionId, LoadId, LocalId, Module, Operand};
+use crate::middle::ir::{Function, FunctionId, LoadId, LocalId, Module, Operand};
 
 /// What x86-64 has left after the object and the two pointers.
 const ARGUMENT_REGISTERS: usize = 3;

@@ -5,7 +5,7 @@ use std::fmt;
 use birbc_runtime::abi::Header;
 use cranelift_entity::entity_impl;
 
-use crate::ir::{FunctionId, StaticId};
+use crate::middle::ir::{FunctionId, StaticId};
 
 /// The code that the functions of one shape have in common.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

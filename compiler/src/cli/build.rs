@@ -6,8 +6,9 @@ use super::executable::Executable;
 use super::failure::Result;
 use super::{progress, signals};
 use crate::backend::Target;
+use crate::backend::link;
 use crate::core::Program;
-use crate::{link, pipeline};
+use crate::pipeline;
 
 /// `--target`, `-O0`, `-g` and `--linker`.
 #[derive(clap::Args, Clone)]

@@ -11,7 +11,7 @@ use rustix::fs::{MemfdFlags, memfd_create};
 
 use super::failure::{Failure, Result};
 use crate::backend::Target;
-use crate::cleanup::end_with_parent;
+use crate::support::cleanup::end_with_parent;
 
 const NAME: &str = "program";
 

@@ -6,8 +6,8 @@ use std::process::{ExitCode, ExitStatus};
 use birbc_runtime::modes::Status;
 
 use super::report;
-use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::{backend, link};
+use crate::backend::{self, link};
+use crate::support::diagnostic::{Diagnostic, Diagnostics};
 
 pub type Result<T = ()> = std::result::Result<T, Failure>;
 

@@ -10,7 +10,7 @@ use super::failure::{Failure, Result};
 use super::values;
 use crate::core::TermId;
 use crate::frontend::{Context, Language, Lowered, decode};
-use crate::source::Input;
+use crate::support::source::Input;
 
 /// `FILE`, `-` or `-e TEXT`, with `--lang` and `-I`.
 #[derive(clap::Args)]

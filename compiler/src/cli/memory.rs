@@ -11,7 +11,7 @@ use birbc_runtime::cgroup;
 use birbc_runtime::modes::Status;
 use rustix::process::{Resource, getrlimit};
 
-use crate::cleanup;
+use crate::support::cleanup;
 
 /// How much a thread may allocate between two looks at what the process holds.
 const CHECK_EVERY: usize = 2 << 20;

@@ -10,8 +10,8 @@ use super::failure::{Failure, Result};
 use super::report;
 use crate::core::{Main, NameId, Node, Program, Task, TermId, Terms};
 use crate::frontend::{Context, Language};
-use crate::source::Input;
-use crate::transpile::{TooLarge, bind_constants, has_constants, standalone};
+use crate::support::source::Input;
+use crate::tools::transpile::{TooLarge, bind_constants, has_constants, standalone};
 
 /// Flags that the user gives come later, and win.
 const DEFAULT_FLAGS: [&str; 2] = ["--timeout", "10"];

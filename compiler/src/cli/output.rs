@@ -6,7 +6,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, Result};
-use crate::whole_file::{self, Kind};
+use crate::support::whole_file::{self, Kind};
 
 /// Writes to standard output. A closed pipe ends the command quietly.
 pub fn print(bytes: impl AsRef<[u8]>) -> Result {

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::diagnostic::{Diagnostic, Diagnostics, Style};
+use crate::support::diagnostic::{Diagnostic, Diagnostics, Style};
 
 pub fn errors(diagnostics: &[Diagnostic]) {
     let style = style();

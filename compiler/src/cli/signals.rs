@@ -11,8 +11,8 @@ use signal_hook::low_level;
 
 use super::failure::{Failure, Result};
 use super::report;
-use crate::cleanup;
-use crate::diagnostic::Diagnostic;
+use crate::support::cleanup;
+use crate::support::diagnostic::Diagnostic;
 
 /// The signal that is ending the process, or 0.
 static ENDING: AtomicI32 = AtomicI32::new(0);

@@ -15,10 +15,10 @@ use super::build::BuildArguments;
 use super::executable::Executable;
 use super::failure::{Failure, Result};
 use super::{report, signals, values};
-use crate::diagnostic::Diagnostic;
 use crate::frontend::bruijn::{self, Suite, Test};
 use crate::frontend::{Context, Lowered};
-use crate::source::Input;
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::Input;
 
 /// How long the executable may hold back the line of a test that has finished.
 const FLUSH_DELAY: Duration = Duration::from_millis(150);

@@ -7,8 +7,8 @@ use birbc_runtime::print::BIRDS;
 
 use super::{Context, Language, Lowered, decode};
 use crate::core::{Main, Program, Task, TermId, Terms};
-use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::source::{Input, Source};
+use crate::support::diagnostic::{Diagnostic, Diagnostics};
+use crate::support::source::{Input, Source};
 
 pub const LANGUAGE: Language = Language {
     name: "birb",

@@ -12,8 +12,8 @@ use birbc_runtime::modes::{Format, IoMode};
 use super::prefix::PrefixBuilder;
 use super::{Language, Lowered, decode};
 use crate::core::{EmbeddedInput, Index, MAX_NODES, Main, Program, Task, TermId, Terms};
-use crate::diagnostic::{Diagnostic, Diagnostics, counted};
-use crate::source::{Input, Source};
+use crate::support::diagnostic::{Diagnostic, Diagnostics, counted};
+use crate::support::source::{Input, Source};
 
 pub const LANGUAGE: Language = Language {
     name: "blc",

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::diagnostic::Diagnostic;
-use crate::source::{Input, Source};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::{Input, Source};
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 

@@ -16,8 +16,8 @@ pub mod spelling;
 use std::path::{Path, PathBuf};
 
 use crate::core::{Program, Task, TermId};
-use crate::diagnostic::Diagnostics;
-use crate::source::Input;
+use crate::support::diagnostic::Diagnostics;
+use crate::support::source::Input;
 pub use decode::decode;
 use decode::decode_with_comments;
 

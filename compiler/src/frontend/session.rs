@@ -6,8 +6,8 @@ use birbc_runtime::modes::{Format, IoMode};
 
 use super::bruijn::Suite;
 use crate::core::{Main, Program, Query, Task, TermId, Terms};
-use crate::diagnostic::Diagnostics;
-use crate::source::{Input, Source};
+use crate::support::diagnostic::Diagnostics;
+use crate::support::source::{Input, Source};
 
 /// The definitions that have been made so far. An error leaves them as they were.
 pub trait Session {

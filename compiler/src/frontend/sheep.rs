@@ -16,8 +16,8 @@ use super::scope::Scope;
 use super::spelling::did_you_mean;
 use super::{Context, Language, Lowered, decode_with_comments};
 use crate::core::{DefinitionId, Main, Node, Program, Task, TermId, Terms};
-use crate::diagnostic::{Diagnostic, Diagnostics, counted};
-use crate::source::{Input, Source, Span};
+use crate::support::diagnostic::{Diagnostic, Diagnostics, counted};
+use crate::support::source::{Input, Source, Span};
 
 pub const LANGUAGE: Language = Language {
     name: "sheep",

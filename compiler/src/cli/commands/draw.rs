@@ -8,7 +8,7 @@ use crate::cli::input::InputArguments;
 use crate::cli::normal_form::{PureTerm, ReductionArguments};
 use crate::cli::output::{self, Destination};
 use crate::cli::report;
-use crate::draw::{self, Diagram, TooLarge};
+use crate::tools::draw::{self, Diagram, TooLarge};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -3,16 +3,16 @@
 use clap::builder::RangedU64ValueParser;
 
 use super::transpile::refusal;
-use crate::busy::MAX_LENGTH;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::input::InputArguments;
 use crate::cli::normal_form::{PureTerm, ReductionArguments};
 use crate::cli::{output, progress, report};
 use crate::core::{Node, TermId};
-use crate::diagnostic::counted;
-use crate::golf::{self, Best, Progress, Standing};
-use crate::rows::Row;
-use crate::transpile::{self, Notation};
+use crate::support::diagnostic::counted;
+use crate::tools::birds::busy::MAX_LENGTH;
+use crate::tools::birds::rows::Row;
+use crate::tools::golf::{self, Best, Progress, Standing};
+use crate::tools::transpile::{self, Notation};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -12,7 +12,7 @@ use crate::cli::failure::{Failure, Result};
 use crate::cli::input::InputArguments;
 use crate::cli::{output, values};
 use crate::core::{Main, Program, Query, Task, TermId, Terms};
-use crate::transpile;
+use crate::tools::transpile;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -8,7 +8,7 @@ use crate::cli::failure::{Failure, Result};
 use crate::cli::input::InputArguments;
 use crate::cli::{output, report};
 use crate::core::{EmbeddedInput, Task};
-use crate::transpile::{self, Error, Notation};
+use crate::tools::transpile::{self, Error, Notation};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::{bird_number, define_bird, no_birds, stagger};
 use crate::core::{TermId, Terms};
-use crate::diagnostic::Diagnostic;
 use crate::frontend::session::{Reply, Session, help_rows, normalise};
 use crate::frontend::spelling::did_you_mean;
-use crate::source::{Input, Source, Span};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::{Input, Source, Span};
 
 /// For the birds whose emoji shows another animal than their name says.
 const PICTURES: [(char, &str); 8] = [

@@ -4,9 +4,9 @@ use birbc_runtime::modes::Format;
 
 use super::{Form, form_of, read, read_ascii};
 use crate::core::{EmbeddedInput, Terms};
-use crate::diagnostic::{Diagnostic, counted};
 use crate::frontend::session::{Reply, Session, help_rows, normalise};
-use crate::source::{Input, Source};
+use crate::support::diagnostic::{Diagnostic, counted};
+use crate::support::source::{Input, Source};
 
 pub struct Bits;
 

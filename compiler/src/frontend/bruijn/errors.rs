@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::source::{Source, Span};
+use crate::support::diagnostic::{Diagnostic, Diagnostics};
+use crate::support::source::{Source, Span};
 
 /// Past this many, errors are only counted. A failed import lists no more names either.
 const MOST_KEPT: usize = 500;

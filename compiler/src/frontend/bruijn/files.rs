@@ -10,9 +10,9 @@ use rustc_hash::FxHashMap;
 use super::errors::Errors;
 use super::syntax::File;
 use super::{library, parse, suggest};
-use crate::diagnostic::Diagnostic;
 use crate::frontend::decode;
-use crate::source::{Input, Source, Span};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::{Input, Source, Span};
 
 const EXTENSION: &str = "bruijn";
 

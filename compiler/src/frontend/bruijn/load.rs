@@ -15,10 +15,10 @@ use super::store::Store;
 use super::suite::{Suite, Test};
 use super::syntax::{ExpressionId, File, Statement};
 use crate::core::{Main, TermId};
-use crate::deep::deep;
-use crate::diagnostic::Diagnostic;
 use crate::frontend::Context;
-use crate::source::{Input, Span};
+use crate::support::deep::deep;
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::{Input, Span};
 
 /// How much text `:input` may include for a second time, since a few files can double it over and over.
 const MOST_REPEATED_BYTES: usize = 64 << 20;

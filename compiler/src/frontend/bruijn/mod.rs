@@ -27,8 +27,8 @@ use birbc_runtime::modes::IoMode;
 
 use super::{Context, Language, Lowered};
 use crate::core::{Main, Program, Task};
-use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::source::Input;
+use crate::support::diagnostic::{Diagnostic, Diagnostics};
+use crate::support::source::Input;
 pub use files::files_under;
 use load::Loader;
 use store::Store;

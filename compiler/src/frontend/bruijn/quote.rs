@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::literal;
 use super::store::{MOST_NODES, Store};
 use crate::core::{Index, Node, TermId};
-use crate::deep::deep;
+use crate::support::deep::deep;
 
 /// The lambdas that encode one node.
 const LAMBDAS: u32 = 3;

@@ -8,8 +8,8 @@ use super::scope::{Meaning, Scope};
 use super::store::{MOST_NODES, Store};
 use super::suggest;
 use super::syntax::{Expression, ExpressionId, File, Form};
-use crate::deep::deep;
-use crate::source::Span;
+use crate::support::deep::deep;
+use crate::support::source::Span;
 
 /// Goes on after an error, to report the others too.
 pub struct Resolver<'a> {

@@ -14,10 +14,10 @@ use super::scope::Scope;
 use super::store::Store;
 use super::syntax::{ExpressionId, File, Statement};
 use crate::core::{MAX_NODES, Program, Task, Terms};
-use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::frontend::Context;
 use crate::frontend::session::{Action, Reply, Session, help_rows};
-use crate::source::{Input, Source};
+use crate::support::diagnostic::{Diagnostic, Diagnostics};
+use crate::support::source::{Input, Source};
 
 pub struct Environment {
     context: Context,

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use super::labels;
 use super::literal::{self, Literal};
 use crate::core::{NameId, Node, TermId, Terms};
-use crate::deep::deep;
-use crate::diagnostic::Diagnostic;
-use crate::source::{Source, Span};
+use crate::support::deep::deep;
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::{Source, Span};
 
 /// The most nodes of one term with its open definitions pasted, and of all distinct terms together.
 pub const MOST_NODES: u32 = 40_000_000;

@@ -5,7 +5,7 @@ use super::library::{BUNDLED, module_with};
 use super::scope::Scope;
 use super::syntax::{File, Statement};
 use crate::frontend::spelling::{nearest, offer};
-use crate::source::Span;
+use crate::support::source::Span;
 
 const WHOLE_LINE_COMMENTS: &str = "a comment is a whole line, with its `#` in the first column";
 

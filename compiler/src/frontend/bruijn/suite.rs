@@ -8,8 +8,8 @@ use birbc_runtime::print::Mismatch;
 use super::store::Store;
 use super::syntax::{ExpressionId, File};
 use crate::core::{Node, Program, Query, Task, TermId, Terms};
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::Span;
 
 /// The most of one term that a message shows.
 const MOST_SHOWN_BYTES: usize = 4000;

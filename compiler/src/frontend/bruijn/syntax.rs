@@ -7,9 +7,9 @@ use super::lexical::PREFIX_MARK;
 use super::literal::Literal;
 use super::store::Store;
 use crate::core::Index;
-use crate::deep::deep;
-use crate::diagnostic::Diagnostic;
-use crate::source::{Source, Span};
+use crate::support::deep::deep;
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::{Source, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct ExpressionId(u32);

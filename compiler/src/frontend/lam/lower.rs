@@ -9,7 +9,7 @@ use cranelift_entity::SecondaryMap;
 
 use super::parse::{BinderId, Expression, ExpressionId, Tree};
 use crate::core::{Level, TermId, Terms};
-use crate::deep::deep;
+use crate::support::deep::deep;
 
 const Y: &str = r"\.\.00\.1.00";
 

@@ -8,8 +8,8 @@ use birbc_runtime::modes::{Format, IoMode};
 
 use super::{Context, Language, Lowered, decode_with_comments};
 use crate::core::{Main, Program, Task, Terms};
-use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::source::{Input, Source};
+use crate::support::diagnostic::{Diagnostic, Diagnostics};
+use crate::support::source::{Input, Source};
 use lower::Lets;
 use parse::Unit;
 

@@ -11,12 +11,12 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 
 use crate::core::Level;
-use crate::deep::deep;
-use crate::diagnostic::Diagnostic;
 use crate::frontend::scope::Scope;
 use crate::frontend::skip_blanks;
 use crate::frontend::spelling::did_you_mean;
-use crate::source::{Source, Span};
+use crate::support::deep::deep;
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::{Source, Span};
 
 pub const COMMENT: &str = "--";
 

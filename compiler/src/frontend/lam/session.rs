@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 use super::lower::lower_after;
 use super::parse::{COMMENT, Unit, parse};
 use crate::core::{TermId, Terms};
-use crate::diagnostic::Diagnostic;
 use crate::frontend::session::{Reply, Session, help_rows, normalise};
 use crate::frontend::skip_blanks;
-use crate::source::{Input, Source};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::{Input, Source};
 
 /// The name that a loaded file's whole term gets, unless the file has a use for it.
 const WHOLE_FILE: &str = "main";

@@ -1,9 +1,9 @@
 //! Finds the code in a Lambo source, as places in the source, so that errors point at the real line.
 
 use super::parser::COMMENT;
-use crate::diagnostic::Diagnostic;
 use crate::frontend::decode_with_comments;
-use crate::source::{Input, Source, Span};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::{Input, Source, Span};
 
 fn is_fence(line: &str) -> bool {
     line.trim_ascii_start().starts_with("```")

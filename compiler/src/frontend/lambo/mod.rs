@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Context, Language, Lowered};
 use crate::core::{Node, Program, Query, Task, TermId, Terms};
-use crate::diagnostic::Diagnostics;
-use crate::source::{Input, Source, Span};
+use crate::support::diagnostic::Diagnostics;
+use crate::support::source::{Input, Source, Span};
 use parser::Statement;
 
 pub const LANGUAGE: Language = Language {

@@ -10,9 +10,9 @@
 use std::mem;
 
 use crate::core::{Node, TermId, Terms};
-use crate::diagnostic::Diagnostic;
 use crate::frontend::scope::Scope;
-use crate::source::{Source, Span};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::{Source, Span};
 
 pub const COMMENT: &str = "//";
 

@@ -1,7 +1,7 @@
 //! The tokens of an Oiseau expression. The longest one wins.
 
-use crate::diagnostic::Diagnostic;
-use crate::source::{Source, Span};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::{Source, Span};
 
 pub const BLANKS: [char; 2] = [' ', '\t'];
 

@@ -18,8 +18,8 @@ use rustc_hash::FxHashMap;
 
 use super::macros::{Expression, MacroId, Macros, Step};
 use crate::core::{Index, Level, NameId, Node, TermId, Terms};
-use crate::deep::deep;
 use crate::frontend::scope::Scope;
+use crate::support::deep::deep;
 
 /// A larger numeral is built by doubling, so that it does not take one closure's code for each unit.
 const LARGEST_PLAIN_NUMERAL: u16 = 256;

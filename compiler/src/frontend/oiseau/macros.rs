@@ -9,9 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lexer::spelling;
 use crate::core::NameId;
-use crate::diagnostic::Diagnostic;
 use crate::frontend::scope::Scope;
-use crate::source::{Source, Span};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::{Source, Span};
 
 /// Each use of a macro passes on its free variables, which a chain of macros makes quadratic.
 const MOST_PASSED_VARIABLES: usize = 1 << 25;

@@ -10,8 +10,8 @@ use birbc_runtime::modes::QueryKind;
 
 use super::{Context, Language, Lowered, decode_with_comments};
 use crate::core::{Node, Program, Query, Task, TermId, Terms};
-use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::source::{Input, Source, Span};
+use crate::support::diagnostic::{Diagnostic, Diagnostics};
+use crate::support::source::{Input, Source, Span};
 use lexer::{BLANKS, spelling};
 use lowering::{Definitions, Lowering, Strategy};
 use macros::{Expression, Macros, Step};

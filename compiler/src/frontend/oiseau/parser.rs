@@ -11,8 +11,8 @@ use std::mem;
 use super::lexer::{BLANKS, Lexer, Token, bracketed_name};
 use super::macros::{Expression, Macros, Step};
 use crate::core::Terms;
-use crate::diagnostic::Diagnostic;
-use crate::source::{Source, Span};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::{Source, Span};
 
 pub enum Statement<'a> {
     Definition(&'a str, Expression),

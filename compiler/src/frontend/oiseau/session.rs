@@ -3,7 +3,7 @@
 use super::Script;
 use super::lexer::spelling;
 use crate::frontend::session::{Reply, Session, answer, help_rows};
-use crate::source::{Input, Source};
+use crate::support::source::{Input, Source};
 
 impl Session for Script {
     fn enter(&mut self, line: &Source) -> Reply {

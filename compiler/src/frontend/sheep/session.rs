@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Parser, Token};
 use crate::core::{Node, TermId, Terms};
-use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::frontend::session::{Reply, Session, help_rows, normalise};
-use crate::source::{Input, Source};
+use crate::support::diagnostic::{Diagnostic, Diagnostics};
+use crate::support::source::{Input, Source};
 
 #[derive(Default)]
 pub struct Flock {

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::busy::{Goal, JournalError, MergeError, SearchError};
 use crate::cli::failure::{Failure, Result};
+use crate::tools::birds::busy::{Goal, JournalError, MergeError, SearchError};
 
 const OTHER_FILE: &str = "name another file with `--state`";
 

@@ -11,10 +11,10 @@ use birbc_runtime::options::ByteSize;
 use clap::ValueHint;
 use clap::builder::RangedU64ValueParser;
 
-use crate::busy::{self, DEFAULT_FUEL, Goal, Journal, MAX_LENGTH, Resources, Search, Shard};
 use crate::cli::failure::{Failure, Result};
 use crate::cli::{progress, values};
-use crate::rows::{Fuel, Row};
+use crate::tools::birds::busy::{self, DEFAULT_FUEL, Goal, Journal, MAX_LENGTH, Resources, Search, Shard};
+use crate::tools::birds::rows::{Fuel, Row};
 use show::Report;
 
 const MAX_FUEL: u32 = 1_000_000_000;

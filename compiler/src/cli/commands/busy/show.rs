@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use num_bigint::BigUint;
 use serde::Serialize;
 
-use crate::busy::{Explanation, Goal, Search, Shard, Summary, Verdict};
 use crate::cli::failure::Result;
 use crate::cli::output;
-use crate::rows::Row;
+use crate::tools::birds::busy::{Explanation, Goal, Search, Shard, Summary, Verdict};
+use crate::tools::birds::rows::Row;
 
 /// The table cuts a score with more digits down to its first few.
 const MOST_DIGITS: usize = 18;

@@ -11,10 +11,10 @@ use super::editor::Vocabulary;
 use super::{Repl, exit};
 use crate::cli::failure::{Failure, Result};
 use crate::cli::{input, output, signals};
-use crate::diagnostic::Diagnostic;
 use crate::frontend::Language;
 use crate::frontend::spelling::did_you_mean;
-use crate::source::Source;
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::Source;
 
 pub struct Command {
     pub name: &'static str,

@@ -19,7 +19,7 @@ use crate::cli::tester::TestArguments;
 use crate::cli::{output, signals, values};
 use crate::frontend::session::{Action, Session};
 use crate::frontend::{Context, Language, decode};
-use crate::source::{Input, MOST_SOURCE_BYTES, Source};
+use crate::support::source::{Input, MOST_SOURCE_BYTES, Source};
 use child::Output;
 use editor::Editor;
 

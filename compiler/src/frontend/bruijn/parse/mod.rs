@@ -15,8 +15,8 @@ use cranelift_entity::PrimaryMap;
 use super::errors::Errors;
 use super::lexical::{NameKind, is_capital, namespace_length, path_length, plain_name_length, run_length};
 use super::syntax::{ExpressionId, File, Statement};
-use crate::diagnostic::Diagnostic;
-use crate::source::{Source, Span};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::source::{Source, Span};
 
 const TYPE_MARK: char = '⧗';
 /// In characters. Each operator of a chain is matched against names up to the longest, in quadratic time.

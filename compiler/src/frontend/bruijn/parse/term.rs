@@ -14,8 +14,8 @@ use super::super::literal::{Literal, MOST_DIGITS, Numeral};
 use super::super::syntax::{Expression, ExpressionId, Form};
 use super::{Parsed, Parser, TYPE_MARK};
 use crate::core::Index;
-use crate::deep::deep;
-use crate::diagnostic::Diagnostic;
+use crate::support::deep::deep;
+use crate::support::diagnostic::Diagnostic;
 
 const ESCAPES: [(char, u8); 8] =
     [('b', 8), ('n', b'\n'), ('f', 12), ('r', b'\r'), ('t', b'\t'), ('\\', b'\\'), ('"', b'"'), ('/', b'/')];

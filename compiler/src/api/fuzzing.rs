@@ -1,0 +1,41 @@
+//! What the targets in `fuzz/` need of the compiler's insides. Only `cargo fuzz` builds it.
+
+use crate::core::Task;
+use crate::frontend::{Context, Language};
+use crate::support::diagnostic::{Diagnostics, Style};
+use crate::support::source::Input;
+
+/// Panics unless the frontend gives a closed program, or diagnostics that point into their source.
+pub fn check_frontend(language: &str, bytes: &[u8]) {
+    let language = Language::named(language).expect("the target names a language");
+    let input = Input { name: "fuzz".to_owned(), path: None, bytes: bytes.to_vec() };
+    match (language.lower)(&input, &Context::default()) {
+        Ok(lowered) => {
+            let terms = &lowered.program.terms;
+            let mut roots: Vec<_> = terms.definitions().values().map(|definition| definition.body).collect();
+            roots.extend(lowered.term());
+            match &lowered.program.task {
+                Task::Main(main) => roots.push(main.term),
+                Task::Queries(queries) => roots.extend(queries.iter().map(|query| query.term)),
+            }
+            assert!(
+                roots.into_iter().all(|root| terms.is_closed(root)),
+                "an open term:\n{}",
+                lowered.program
+            );
+        }
+        Err(Diagnostics(diagnostics)) => {
+            assert!(!diagnostics.is_empty(), "a refusal without a reason");
+            for diagnostic in diagnostics.iter().take(Diagnostics::MOST_SHOWN) {
+                let text = diagnostic.render(Style::Plain);
+                assert!(!text.contains('\x1b'), "an escape sequence in {text:?}");
+                if let Some((source, span)) = &diagnostic.place {
+                    assert!(
+                        source.text.get(span.clone()).is_some(),
+                        "{span:?} is outside the source:\n{text}"
+                    );
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! The closure-converted IR: first-order functions that allocate, push arguments and jump.
+//!
+//! Nothing in it has a free variable or returns. Equal functions and equal static objects exist once.
+
+mod arithmetic;
+mod builder;
+mod captures;
+mod convert;
+mod flatten;
+mod formulas;
+mod single_entry;
+#[cfg(test)]
+mod tests;
+mod text;
+mod verify;
+
+pub use arithmetic::use_integers;
+use birbc_runtime::abi::Builtin;
+use birbc_runtime::formula::Operation;
+pub use convert::convert;
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+pub use single_entry::skip_updates;
+pub use verify::verify;
+
+use self::formulas::Formula;
+use crate::core::{DefinitionId, NameId};
+pub use crate::middle::tree::Primitive;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FunctionId(u32);
+entity_impl!(FunctionId, "f");
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct StaticId(u32);
+entity_impl!(StaticId, "s");
+
+/// An object that a function allocates.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct LocalId(u32);
+entity_impl!(LocalId, "o");
+
+/// A field that a function reads from a record.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct LoadId(u32);
+entity_impl!(LoadId, "l");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operand {
+    /// The object that was entered.
+    This,
+    Capture(u32),
+    Parameter(u8),
+    Load(LoadId),
+    Local(LocalId),
+    Static(StaticId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Load {
+    pub record: Operand,
+    pub field: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Allocation {
+    /// Absent for a record, which only holds its fields.
+    pub function: Option<FunctionId>,
+    /// They may refer to any local, later ones too.
+    pub fields: Vec<Operand>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Call {
+    pub callee: Operand,
+    /// The callee's code, where that is certain.
+    pub known: Option<FunctionId>,
+    pub arguments: Vec<Operand>,
+}
+
+/// The code of a lambda, or with arity 0 of a thunk.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Function {
+    pub arity: u8,
+    pub captures: u32,
+    /// Of a thunk: nothing needs its value again, so it is not overwritten.
+    pub is_entered_once: bool,
+    /// The positions and source names of the parameters that have one.
+    pub binders: Vec<(u8, NameId)>,
+    pub loads: PrimaryMap<LoadId, Load>,
+    pub allocations: PrimaryMap<LocalId, Allocation>,
+    pub call: Call,
+}
+
+impl Function {
+    /// A function that only calls.
+    pub fn calling(arity: u8, captures: u32, callee: Operand, arguments: Vec<Operand>) -> Self {
+        let call = Call { callee, known: None, arguments };
+        Self {
+            arity,
+            captures,
+            is_entered_once: false,
+            binders: Vec::new(),
+            loads: PrimaryMap::new(),
+            allocations: PrimaryMap::new(),
+            call,
+        }
+    }
+
+    pub fn is_thunk(&self) -> bool {
+        self.arity == 0
+    }
+
+    /// Whether this is a wrapper `w` for which `w (w (w x)) = w x`: it hands its arguments to its one
+    /// capture, in an order that undoes itself. `not b = λx.λy. b y x` is one.
+    pub fn is_involution(&self) -> bool {
+        let arguments = &self.call.arguments;
+        let swaps_back = |(position, argument): (u8, &Operand)| matches!(*argument, Operand::Parameter(other) if arguments[usize::from(other)] == Operand::Parameter(position));
+        (self.captures, self.call.callee) == (1, Operand::Capture(0))
+            && !self.is_thunk()
+            && arguments.len() == usize::from(self.arity)
+            && (0..).zip(arguments).all(swaps_back)
+    }
+
+    pub fn operands(&self) -> impl Iterator<Item = Operand> + '_ {
+        let records = self.loads.values().map(|load| load.record);
+        let fields = self.allocations.values().flat_map(|allocation| allocation.fields.iter().copied());
+        records.chain(fields).chain([self.call.callee]).chain(self.call.arguments.iter().copied())
+    }
+}
+
+/// An object in the executable's data.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Static {
+    /// Never a thunk.
+    Closure(FunctionId, Vec<StaticId>),
+    Primitive(Primitive),
+    /// With the function of the integers that it makes.
+    Operation(Operation, FunctionId),
+    /// `%repeat k f x = f (%repeat (k − 1) f x)`, with the thunk for that argument. `k` is a number, not an object.
+    Repeat(FunctionId),
+}
+
+/// A function whose objects the runtime can read as numbers.
+pub struct Numeral {
+    pub function: FunctionId,
+    pub formula: Formula,
+    /// The function of the integer that may then overwrite the object.
+    pub integer: Option<FunctionId>,
+}
+
+pub struct Module {
+    pub functions: PrimaryMap<FunctionId, Function>,
+    pub statics: PrimaryMap<StaticId, Static>,
+    /// The code of each builtin that is a lambda term.
+    pub builtins: Vec<(Builtin, FunctionId)>,
+    /// In the order of their functions. Empty unless there is an [`Operation`].
+    pub numerals: Vec<Numeral>,
+    /// The source definition that each function first occurs in.
+    pub origins: SecondaryMap<FunctionId, Option<DefinitionId>>,
+}

@@ -1,0 +1,125 @@
+use super::*;
+use crate::core::Terms;
+use crate::middle::tree::text::parse;
+
+fn module(tree: &str) -> Module {
+    convert(parse(tree), None)
+}
+
+/// The text up to the root, which is the last of the program's own functions, without blank lines or comments.
+fn text(module: &Module) -> String {
+    verify(module).unwrap();
+    let text = module.display(&Terms::default()).to_string();
+    let (before, root) = text.split_once("  ; Root").unwrap();
+    let own = format!("{before}{}", root.split("\n\n").next().unwrap());
+    let lines = own.lines().map(|line| line.split("  ; ").next().unwrap().trim());
+    lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
+}
+
+#[test]
+fn closed_lambdas_are_static_and_others_capture() {
+    insta::assert_snapshot!(text(&module(r"let k = \x y. x in \a b. k (a b) (\c. a (c b)) k")), @"
+    static s0 = f0 {}
+    static s1 = f3 {}
+    function f0 {} (p0 p1):
+    jump p0 ()
+    thunk f1 {c0 c1}:
+    jump c0 (c1)
+    function f2 {c0 c1} (p0):
+    o0 = f1 {p0 c0}
+    jump c1 (o0)
+    function f3 {} (p0 p1):
+    o0 = f1 {p0 p1}
+    o1 = f2 {p1 p0}
+    jump s0:f0 (o0 o1 s0)
+    thunk f4 {}:
+    jump s1:f3 ()
+    ");
+}
+
+#[test]
+fn data_of_one_shape_shares_its_code() {
+    insta::assert_snapshot!(text(&module(r"let i = \x. x in \s. s i (\t. t i (\u. u i i))")), @"
+    static s0 = f0 {}
+    static s1 = f1 {s0 s0}
+    static s2 = f1 {s0 s1}
+    static s3 = f1 {s0 s2}
+    function f0 {} (p0):
+    jump p0 ()
+    function f1 {c0 c1} (p0):
+    jump p0 (c0 c1)
+    thunk f2 {}:
+    jump s3:f1 ()
+    ");
+}
+
+#[test]
+fn the_verifier_names_each_kind_of_fault() {
+    type Damage = fn(&mut Function);
+    let cases: [(Damage, &str); 4] = [
+        (|function| function.call.callee = Operand::Capture(7), "c7 is not in scope"),
+        (|function| function.allocations[LocalId(0)].fields.clear(), "needs 2 fields, not 0"),
+        (|function| function.arity = 200, "arity 200 is too high"),
+        (|function| function.call.known = Some(FunctionId(0)), "does not have the code that is named"),
+    ];
+    for (damage, fault) in cases {
+        let mut module = module(r"\f x. f (f x)");
+        assert_eq!(verify(&module), Ok(()));
+        damage(module.functions.values_mut().find(|function| function.arity == 2).unwrap());
+        assert!(verify(&module).unwrap_err().contains(fault), "{fault}");
+    }
+}
+
+/// How many of the thunks that the program allocates skip their update.
+fn entered_once(tree: &str) -> usize {
+    let mut module = module(tree);
+    skip_updates(&mut module);
+    verify(&module).unwrap();
+    let allocations = module.functions.values().flat_map(|function| function.allocations.values());
+    allocations.filter(|allocation| module.functions[allocation.function.unwrap()].is_entered_once).count()
+}
+
+#[test]
+fn a_thunk_skips_its_update_only_if_nothing_can_enter_it_twice() {
+    for (function, count) in [
+        (r"\t u. t u", 1),
+        (r"\t u. u (t u u u)", 1),
+        (r"\t u. f t u", 1),
+        (r"\t u. t t", 0),
+        (r"\t u. u t", 0),
+        (r"\t u. u (\v. t v)", 0),
+        (r"\t u. u (f t u) (f t u)", 0),
+        (r"\t u w. t u", 0),
+    ] {
+        assert_eq!(entered_once(&format!(r"letrec f = {function} in \a. f (a a) a")), count, "{function}");
+    }
+    assert_eq!(entered_once(r"\a. letrec t = a t in t a"), 0);
+    assert_eq!(entered_once(r"let f = \t. t in \a. f (a a) (a a)"), 1);
+}
+
+#[test]
+fn numerals_get_formulas_and_lookalikes_do_not() {
+    use birbc_runtime::formula::Operator::{Power, Product, Sum};
+    use birbc_runtime::formula::Step::{Apply, Constant, Field};
+    let cases: [(&str, Option<&[_]>); 8] = [
+        (r"\f x. f (f (f x))", Some(&[Constant(3)])),
+        (r"\f x. f (m f x)", Some(&[Field(0), Constant(1), Apply(Sum)])),
+        (r"\f. m (n f)", Some(&[Field(1), Field(0), Apply(Product)])),
+        (r"\f. m n f", Some(&[Field(1), Field(0), Apply(Power)])),
+        (r"\f. m (\y. f (f y))", Some(&[Field(0), Constant(2), Apply(Product)])),
+        (r"\f x. m (\y. f x) x", None),
+        (r"\f x. f (m x)", None),
+        (r"\f x. f x x", None),
+    ];
+    for (lambda, steps) in cases {
+        let module = module(&format!(r"\m n k. k (m n) m n ({lambda})"));
+        let outer = module.functions.values().find(|function| function.call.arguments.len() == 4).unwrap();
+        let code = match outer.call.arguments[3] {
+            Operand::Local(local) => outer.allocations[local].function.unwrap(),
+            Operand::Static(object) if let Static::Closure(code, _) = module.statics[object] => code,
+            _ => unreachable!(),
+        };
+        let formulas = formulas::formulas(&module);
+        assert_eq!(formulas[code].as_ref().map(|formula| &formula.steps[..]), steps, "{lambda}");
+    }
+}

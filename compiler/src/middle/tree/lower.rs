@@ -1,0 +1,166 @@
+//! From core terms to the tree. Definitions, and closed lambdas that occur more than once, are bound
+//! once at the top, each after those that it needs. What the task does not reach is left out.
+
+use cranelift_entity::SecondaryMap;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::{Binding, Expr, ExprId, Origin, Primitive, Tree, Variable};
+use crate::core::{DefinitionId, Level, NameId, Node, Program, Task, TermId, Terms};
+use crate::support::deep::deep;
+
+/// A list of queries becomes `λk. k q₁ … qₙ`.
+pub fn lower(program: &Program) -> Tree {
+    let roots: Vec<TermId> = match &program.task {
+        Task::Main(main) => vec![main.term],
+        Task::Queries(queries) => queries.iter().map(|query| query.term).collect(),
+    };
+    let mut lowering = Lowering {
+        terms: &program.terms,
+        uses: count_uses(&program.terms, &roots),
+        tree: Tree::default(),
+        scope: Vec::new(),
+        globals: DiGraph::new(),
+        global_of_term: SecondaryMap::new(),
+        current: None,
+    };
+    let body = match &program.task {
+        Task::Main(main) => lowering.term(main.term),
+        Task::Queries(_) => lowering.tuple(&roots),
+    };
+    lowering.bind_globals(body)
+}
+
+/// For each term, how many distinct parents have it in a place other than the function's. Saturates.
+///
+/// A lambda that is applied on the spot is never shared, as the optimiser can then remove it.
+fn count_uses(terms: &Terms, roots: &[TermId]) -> SecondaryMap<TermId, u8> {
+    let mut uses = SecondaryMap::<TermId, u8>::new();
+    let mut seen = SecondaryMap::<TermId, bool>::new();
+    let mut pending = roots.to_vec();
+    while let Some(term) = pending.pop() {
+        if std::mem::replace(&mut seen[term], true) {
+            continue;
+        }
+        match terms.node(term) {
+            Node::Lambda(_, body) => pending.push(body),
+            Node::Apply(function, argument) => {
+                uses[argument] = uses[argument].saturating_add(u8::from(function != argument));
+                pending.extend([function, argument]);
+            }
+            Node::Defined(definition) => pending.push(terms.definitions()[definition].body),
+            Node::Variable(_) | Node::Constant(_) | Node::Equal(_) => {}
+        }
+    }
+    uses
+}
+
+struct Global {
+    variable: Variable,
+    term: TermId,
+}
+
+struct Lowering<'a> {
+    terms: &'a Terms,
+    uses: SecondaryMap<TermId, u8>,
+    tree: Tree,
+    /// The variable of each level.
+    scope: Vec<Variable>,
+    /// An edge leads from a global to one that it mentions.
+    globals: DiGraph<Global, ()>,
+    global_of_term: SecondaryMap<TermId, Option<NodeIndex>>,
+    current: Option<NodeIndex>,
+}
+
+impl Lowering<'_> {
+    fn variable(&mut self, binder: Option<NameId>) -> Variable {
+        let definition =
+            self.current.and_then(|global| self.tree.origins[self.globals[global].variable].definition);
+        self.tree.origins.push(Origin { binder, definition })
+    }
+
+    fn term(&mut self, term: TermId) -> ExprId {
+        let expr = match self.terms.node(term) {
+            Node::Variable(index) => {
+                let level = index.level_at(Level(self.scope.len() as u32)).expect("programs are closed");
+                Expr::Variable(self.scope[level.0 as usize])
+            }
+            Node::Constant(name) => Expr::Primitive(Primitive::Constant(name)),
+            Node::Equal(name) => Expr::Primitive(Primitive::Equal(name)),
+            Node::Defined(definition) => self.global(term, Some(definition)),
+            Node::Lambda(name, body) => {
+                let variable = self.variable(name);
+                self.scope.push(variable);
+                let body = deep(|| self.term(body));
+                self.scope.pop();
+                Expr::Lambda(variable, body)
+            }
+            // M M  =  let m = M in m m
+            Node::Apply(function, argument) if function == argument && self.terms.size(function) > 1 => {
+                let variable = self.variable(None);
+                let value = deep(|| self.term(function));
+                let [function, argument] = [(); 2].map(|()| self.tree.add(Expr::Variable(variable)));
+                Expr::Let(Binding { variable, value }, self.tree.add(Expr::Apply(function, argument)))
+            }
+            Node::Apply(function, argument) => {
+                deep(|| Expr::Apply(self.term(function), self.argument(argument)))
+            }
+        };
+        self.tree.add(expr)
+    }
+
+    fn argument(&mut self, term: TermId) -> ExprId {
+        // A closed application stays in place: sharing its value could keep an endless list alive.
+        if self.uses[term] > 1
+            && self.terms.is_closed(term)
+            && matches!(self.terms.node(term), Node::Lambda(..))
+        {
+            let global = self.global(term, None);
+            return self.tree.add(global);
+        }
+        self.term(term)
+    }
+
+    fn tuple(&mut self, elements: &[TermId]) -> ExprId {
+        let variable = self.variable(None);
+        let mut body = self.tree.add(Expr::Variable(variable));
+        for &element in elements {
+            let element = self.term(element);
+            body = self.tree.add(Expr::Apply(body, element));
+        }
+        self.tree.add(Expr::Lambda(variable, body))
+    }
+
+    fn global(&mut self, term: TermId, definition: Option<DefinitionId>) -> Expr {
+        let global = *self.global_of_term[term].get_or_insert_with(|| {
+            let variable = self.tree.origins.push(Origin { binder: None, definition });
+            let term = definition.map_or(term, |definition| self.terms.definitions()[definition].body);
+            self.globals.add_node(Global { variable, term })
+        });
+        if let Some(current) = self.current {
+            self.globals.add_edge(current, global, ());
+        }
+        Expr::Variable(self.globals[global].variable)
+    }
+
+    fn bind_globals(mut self, mut body: ExprId) -> Tree {
+        let mut bindings = Vec::new();
+        while bindings.len() < self.globals.node_count() {
+            let global = NodeIndex::new(bindings.len());
+            self.current = Some(global);
+            let Global { variable, term } = self.globals[global];
+            bindings.push(Binding { variable, value: self.term(term) });
+        }
+        for component in petgraph::algo::kosaraju_scc(&self.globals).into_iter().rev() {
+            body = match component[..] {
+                [only] if !self.globals.contains_edge(only, only) => {
+                    self.tree.add(Expr::Let(bindings[only.index()], body))
+                }
+                _ => self
+                    .tree
+                    .add_let_rec(component.iter().map(|global| bindings[global.index()]).collect(), body),
+            };
+        }
+        self.tree.root = body;
+        self.tree
+    }
+}

@@ -1,0 +1,64 @@
+//! The one shape of every error in a source program.
+
+mod render;
+
+use crate::support::source::{Source, Span};
+pub use render::Style;
+
+/// What is wrong, where, and what would mend it.
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub message: String,
+    pub place: Option<(Source, Span)>,
+    /// Further lines of fact, such as the two normal forms of a failed test.
+    pub notes: Vec<String>,
+    pub hint: Option<String>,
+}
+
+impl Diagnostic {
+    pub fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), place: None, notes: Vec::new(), hint: None }
+    }
+
+    /// The token at `span` is not the one `wanted`. An empty span is the end of the program.
+    pub fn expected(wanted: &str, source: &Source, span: Span) -> Self {
+        let found = match &source.text[span.clone()] {
+            "" => "the end of the program".to_owned(),
+            token => format!("`{token}`"),
+        };
+        Self::new(format!("expected {wanted}, found {found}")).at(source, span)
+    }
+
+    pub fn at(self, source: &Source, span: Span) -> Self {
+        Self { place: Some((source.clone(), span)), ..self }
+    }
+
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    pub fn hint(self, hint: impl Into<String>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+}
+
+/// All that is wrong with a program; never empty.
+#[derive(Clone, Debug)]
+pub struct Diagnostics(pub Vec<Diagnostic>);
+
+impl Diagnostics {
+    /// Past this many, the rest most likely follow from the first, and would scroll it away.
+    pub const MOST_SHOWN: usize = 20;
+}
+
+impl From<Diagnostic> for Diagnostics {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self(vec![diagnostic])
+    }
+}
+
+/// "1 bit" or "2 bits".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

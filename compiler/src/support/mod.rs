@@ -1,0 +1,7 @@
+//! What every part may use, and which uses no other part: sources, diagnostics, deep recursion and files.
+
+pub mod cleanup;
+pub mod deep;
+pub mod diagnostic;
+pub mod source;
+pub mod whole_file;

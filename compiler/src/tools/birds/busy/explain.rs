@@ -1,0 +1,62 @@
+//! The verdict on one row, with the argument for it in words.
+
+use super::deciders::Proof;
+use super::judge::{Judge, Verdict};
+use super::plan::{MAX_LENGTH, Plan};
+use crate::tools::birds::rows::{Fuel, Row};
+
+/// How many birds and variables of a term a reason shows.
+const SHOWN: usize = 40;
+
+pub struct Explanation {
+    pub verdict: Verdict,
+    /// Sentences, each of which rests on the next.
+    pub reasons: Vec<String>,
+}
+
+/// Decides every row that a search with this fuel does.
+pub fn explain(row: &Row, fuel: Fuel) -> Explanation {
+    let mut judge = Judge::new(fuel);
+    let direct = explain_alone(&mut judge, row, fuel);
+    if direct.verdict != Verdict::Undecided || row.length() > MAX_LENGTH {
+        return direct;
+    }
+    let delegate = Plan::new(row.length()).delegate_of(row);
+    let mut shared = explain_alone(&mut judge, &delegate, fuel);
+    if shared.verdict == Verdict::Undecided {
+        return direct;
+    }
+    shared.reasons.insert(0, format!("It equals {delegate}, as their inner rows have one normal form."));
+    shared
+}
+
+fn explain_alone(judge: &mut Judge, row: &Row, fuel: Fuel) -> Explanation {
+    let verdict = judge.judge(row);
+    let reasons = match &verdict {
+        Verdict::Halting(_) => vec!["Reduction in normal order reaches its normal form.".to_owned()],
+        Verdict::Looping(proof) => reasons(judge, proof, fuel),
+        Verdict::Undecided => {
+            vec![format!("With fuel {}, neither its score nor a proof that it loops was found.", fuel.0)]
+        }
+    };
+    Explanation { verdict, reasons }
+}
+
+fn reasons(judge: &mut Judge, proof: &Proof, fuel: Fuel) -> Vec<String> {
+    let reason = match *proof {
+        Proof::KeptPart(ref part) => {
+            let kept = format!("Kept part: no bird of it throws anything away, and its part {part} loops.");
+            return [vec![kept], explain_alone(judge, part, fuel).reasons].concat();
+        }
+        Proof::HeadCycle(term) => {
+            format!("Head cycle: it needs {}, which comes back at its own head.", judge.show(term, SHOWN))
+        }
+        Proof::Nesting(term) => {
+            format!("Nesting: it needs {}, whose normal form would contain itself.", judge.show(term, SHOWN))
+        }
+        Proof::Closure { sets } => {
+            format!("Closure: {sets} sets of terms hold all that it can become, and give no normal form.")
+        }
+    };
+    vec![reason]
+}

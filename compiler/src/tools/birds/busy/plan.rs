@@ -1,0 +1,209 @@
+//! Cuts the rows of each length into parts, the units that are handed out and saved.
+//!
+//! Of the rows whose inner rows, their *cores*, are in one class, only the one with the first core is judged.
+//! It is their *delegate*. Saved searches name parts by number, so all of this belongs to their format.
+
+use std::fmt;
+use std::ops::Range;
+use std::str::FromStr;
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use crate::tools::birds::rows::{Classes, Row};
+
+/// The most birds that a search can have. Up to here every count is exact in any reader of JSON.
+pub const MAX_LENGTH: usize = 13;
+
+/// The classes of longer cores would take gigabytes, and every shard minutes to find.
+const LONGEST_CORE: usize = 5;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct PartId {
+    pub length: usize,
+    #[serde(rename = "part")]
+    pub number: u64,
+}
+
+/// One of `count` shares of the parts, counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct Shard {
+    pub number: u32,
+    pub count: u32,
+}
+
+impl Shard {
+    pub const WHOLE: Self = Self { number: 1, count: 1 };
+
+    pub fn owns(self, part: PartId) -> bool {
+        part.number % u64::from(self.count) == u64::from(self.number - 1)
+    }
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let numbers = text.split_once('/').and_then(|(i, k)| i.parse().ok().zip(k.parse().ok()));
+        let shard = numbers.map(|(number, count)| Self { number, count });
+        shard
+            .filter(|shard| (1..=shard.count).contains(&shard.number))
+            .ok_or("a shard is I/K with I from 1 to K, such as 1/4")
+    }
+}
+
+impl TryFrom<String> for Shard {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        text.parse()
+    }
+}
+
+impl From<Shard> for String {
+    fn from(shard: Shard) -> Self {
+        shard.to_string()
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}/{}", self.number, self.count)
+    }
+}
+
+pub struct Plan {
+    /// The classes of one bird, of two, and so on.
+    cores: Vec<Classes>,
+}
+
+fn core_length(length: usize) -> usize {
+    (length - 1).clamp(1, LONGEST_CORE)
+}
+
+/// How many rows of `length` birds grow from one core.
+fn rows_per_core(length: usize) -> u64 {
+    Row::count(length - core_length(length))
+}
+
+fn delegates_per_part(length: usize) -> u64 {
+    Row::count(length.saturating_sub(2).clamp(1, 4))
+}
+
+impl Plan {
+    /// For rows of up to `length` birds.
+    pub fn new(length: usize) -> Self {
+        let mut cores = vec![Classes::of_birds()];
+        while cores.len() < core_length(length) {
+            cores.push(cores[cores.len() - 1].grown());
+        }
+        Self { cores }
+    }
+
+    /// The most memory that making such a plan takes.
+    pub fn max_bytes(length: usize) -> u64 {
+        Row::count(core_length(length)) * 80
+    }
+
+    fn classes(&self, length: usize) -> &Classes {
+        &self.cores[core_length(length) - 1]
+    }
+
+    fn delegate_count(&self, length: usize) -> u64 {
+        self.classes(length).all().len() as u64 * rows_per_core(length)
+    }
+
+    pub fn parts(&self, length: usize, shard: Shard) -> impl ExactSizeIterator<Item = PartId> + Send + use<> {
+        let count = self.delegate_count(length).div_ceil(delegates_per_part(length)) as usize;
+        let numbers = (shard.number as usize - 1..count).step_by(shard.count as usize);
+        numbers.map(move |number| PartId { length, number: number as u64 })
+    }
+
+    /// Empty if there is no such part.
+    fn positions(&self, part: PartId) -> Range<u64> {
+        let size = delegates_per_part(part.length);
+        let start = part.number.saturating_mul(size);
+        start..start.saturating_add(size).min(self.delegate_count(part.length))
+    }
+
+    /// In rising order.
+    pub fn delegates(&self, part: PartId) -> impl Iterator<Item = Row> {
+        let (classes, per_core) = (self.classes(part.length).all(), rows_per_core(part.length));
+        self.positions(part).map(move |position| {
+            let core = &classes[(position / per_core) as usize].first;
+            Row::from_number(part.length, core.number() * per_core + position % per_core)
+        })
+    }
+
+    /// How many rows the delegates of `part` stand for.
+    pub fn rows_in(&self, part: PartId) -> u64 {
+        let (classes, per_core) = (self.classes(part.length).all(), rows_per_core(part.length));
+        let Range { mut start, end } = self.positions(part);
+        let mut rows = 0;
+        while start < end {
+            let next = (start + 1).next_multiple_of(per_core).min(end);
+            rows += (next - start) * classes[(start / per_core) as usize].size;
+            start = next;
+        }
+        rows
+    }
+
+    /// How many rows `delegate` stands for.
+    pub fn weight(&self, delegate: &Row) -> u64 {
+        self.classes(delegate.length()).of(&delegate.inner(core_length(delegate.length()))).size
+    }
+
+    pub fn delegate_of(&self, row: &Row) -> Row {
+        row.with_inner(&self.classes(row.length()).of(&row.inner(core_length(row.length()))).first)
+    }
+
+    /// Every row that one of the numbered `delegates` stands for. Both are in rising order.
+    pub fn represented(&self, length: usize, delegates: &[u64]) -> impl Iterator<Item = Row> {
+        let per_core = rows_per_core(length);
+        let groups = delegates.chunk_by(|one, other| one / per_core == other / per_core);
+        let by_core: FxHashMap<u64, &[u64]> = groups.map(|group| (group[0] / per_core, group)).collect();
+        (0..Row::count(core_length(length))).flat_map(move |core| {
+            let first = &self.classes(length).of(&Row::from_number(core_length(length), core)).first;
+            let group = by_core.get(&first.number()).copied().unwrap_or_default();
+            group.iter().map(move |delegate| Row::from_number(length, core * per_core + delegate % per_core))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A change here would make saved searches unreadable.
+    #[test]
+    fn the_parts_are_those_of_version_1_and_cover_every_row() {
+        assert!(
+            (6..=MAX_LENGTH).all(|length| (core_length(length), delegates_per_part(length)) == (5, 50_625))
+        );
+        let plan = Plan::new(5);
+        for (length, delegates, parts) in
+            [(1, 15, 1), (2, 225, 15), (3, 2_955, 197), (4, 30_510, 136), (5, 419_940, 125)]
+        {
+            assert_eq!(
+                (plan.delegate_count(length), plan.parts(length, Shard::WHOLE).len()),
+                (delegates, parts)
+            );
+            let shards = (1..=7).map(|number| Shard { number, count: 7 });
+            let rows = shards.flat_map(|shard| plan.parts(length, shard)).map(|part| plan.rows_in(part));
+            assert_eq!(rows.sum::<u64>(), Row::count(length));
+        }
+    }
+
+    #[test]
+    fn a_delegate_stands_for_the_rows_that_name_it() {
+        let plan = Plan::new(4);
+        let delegates: Vec<Row> = plan.delegates(PartId { length: 4, number: 3 }).collect();
+        let numbers: Vec<u64> = delegates.iter().map(Row::number).collect();
+        let rows = (0..Row::count(4)).map(|number| Row::from_number(4, number));
+        let naming: Vec<Row> = rows.filter(|row| numbers.contains(&plan.delegate_of(row).number())).collect();
+        assert!(naming.len() > delegates.len());
+        assert_eq!(plan.represented(4, &numbers).collect::<Vec<_>>(), naming);
+        assert_eq!(delegates.iter().map(|delegate| plan.weight(delegate)).sum::<u64>(), naming.len() as u64);
+    }
+}

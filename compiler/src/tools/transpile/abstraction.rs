@@ -1,0 +1,222 @@
+//! Bracket abstraction: from a lambda term to a tree of birds that is beta-equal to it.
+//!
+//! `[x]M` is a tree without `x` such that `([x]M) x = M`. With `a` and `b` free of `x`:
+//!
+//! ```text
+//! [x] a = K a        [x] a x = a             [x] x b = C I b          [x] M N = S [x]M [x]N
+//! [x] x = I          [x] a N = B a [x]N      [x] M b = C [x]M b       [x] a M N = Φ a [x]M [x]N
+//! ```
+//!
+//! `[x] a x = a` is an eta step. Inside a larger abstraction that is harmless, since `a` gets its `x` back.
+//! But `λx. a x` itself is `a` only if `a` is a lambda already, and otherwise becomes `B I a`.
+
+use rustc_hash::FxHashMap;
+
+use super::limit::TooLarge;
+use super::numerals::{Numerals, church_value};
+use super::short_rows;
+use super::trees::{B, C, D, I, K, M, O, PHI, Q, QUIRKY, S, TreeId, Trees};
+use crate::core::{Level, Node, TermId, Terms};
+use crate::support::deep::deep;
+use crate::tools::birds::rows::MAX_ARITY;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Vocabulary {
+    /// Only what the rules of abstraction give.
+    Basic,
+    /// Also arithmetic for numerals, and the table of short rows where its tree is the smallest.
+    FewestBirds,
+    /// The same, but the table wherever it has a row, which is best in the middle of another row.
+    ListedRows,
+}
+
+/// Takes a closed term without definitions or constants.
+pub fn tree(terms: &Terms, term: TermId, vocabulary: Vocabulary) -> Result<(Trees, TreeId), TooLarge> {
+    let mut translator = Translator {
+        terms,
+        vocabulary,
+        trees: Trees::default(),
+        closed: FxHashMap::default(),
+        variables: Vec::new(),
+        numerals: Numerals::default(),
+    };
+    let tree = translator.translate(term)?;
+    Ok((translator.trees, tree))
+}
+
+struct Translator<'a> {
+    terms: &'a Terms,
+    vocabulary: Vocabulary,
+    trees: Trees,
+    closed: FxHashMap<TermId, TreeId>,
+    /// Those in scope, the innermost last.
+    variables: Vec<TreeId>,
+    numerals: Numerals,
+}
+
+impl Translator<'_> {
+    fn translate(&mut self, term: TermId) -> Result<TreeId, TooLarge> {
+        if !self.terms.is_closed(term) {
+            return self.translate_parts(term);
+        }
+        if let Some(&tree) = self.closed.get(&term) {
+            return Ok(tree);
+        }
+        let tree = match self.vocabulary {
+            Vocabulary::Basic => self.translate_parts(term)?,
+            Vocabulary::FewestBirds | Vocabulary::ListedRows => self.shortest(term)?,
+        };
+        self.closed.insert(term, tree);
+        Ok(tree)
+    }
+
+    fn shortest(&mut self, closed: TermId) -> Result<TreeId, TooLarge> {
+        let derived = match church_value(self.terms, closed) {
+            Some(value) => self.numerals.tree(&mut self.trees, value),
+            None => self.translate_parts(closed)?,
+        };
+        let Some(row) = short_rows::find(self.terms, closed) else { return Ok(derived) };
+        let listed = self.trees.add_row(&row);
+        let is_smallest = self.trees.leaves(listed) <= self.trees.leaves(derived);
+        Ok(if is_smallest || self.vocabulary == Vocabulary::ListedRows { listed } else { derived })
+    }
+
+    fn translate_parts(&mut self, term: TermId) -> Result<TreeId, TooLarge> {
+        let tree = match self.terms.node(term) {
+            Node::Variable(index) => self.variables[self.variables.len() - 1 - index.0 as usize],
+            Node::Apply(function, argument) => {
+                let function = deep(|| self.translate(function))?;
+                let argument = deep(|| self.translate(argument))?;
+                apply(&mut self.trees, function, argument)
+            }
+            Node::Lambda(_, body) => {
+                let x = Level(self.variables.len() as u32);
+                self.variables.push(self.trees.variable(x));
+                let body = deep(|| self.translate(body))?;
+                self.variables.pop();
+                Abstraction { trees: &mut self.trees, x }.lambda(body)?
+            }
+            Node::Defined(_) | Node::Constant(_) | Node::Equal(_) => unreachable!("the term is pure"),
+        };
+        self.trees.checked(tree)
+    }
+}
+
+/// Some pairs of birds are one bird.
+fn apply(trees: &mut Trees, function: TreeId, argument: TreeId) -> TreeId {
+    match (function, argument) {
+        (S, I) => O,
+        (O, I) => M,
+        (B, B) => D,
+        (C, B) => Q,
+        (C, Q) | (D, I) => B,
+        (PHI, I) => S,
+        _ => trees.apply(function, argument),
+    }
+}
+
+/// Removes `x`, the innermost variable.
+struct Abstraction<'a> {
+    trees: &'a mut Trees,
+    x: Level,
+}
+
+impl Abstraction<'_> {
+    /// A tree that is beta-equal to `λx. body`.
+    fn lambda(&mut self, body: TreeId) -> Result<TreeId, TooLarge> {
+        let tree = self.bracket(body)?;
+        Ok(if self.lacks_argument(tree) { tree } else { self.trees.apply_all(B, &[I, tree]) })
+    }
+
+    fn lacks_argument(&self, tree: TreeId) -> bool {
+        let mut spine = self.trees.spine(tree).take(MAX_ARITY).enumerate();
+        spine.any(|(arguments, head)| self.trees.bird(head).is_some_and(|bird| arguments < bird.arity()))
+    }
+
+    fn mentions(&self, tree: TreeId) -> bool {
+        self.trees.mentions(tree, self.x)
+    }
+
+    fn call(&mut self, head: TreeId, arguments: &[TreeId]) -> TreeId {
+        arguments.iter().fold(head, |function, &argument| apply(self.trees, function, argument))
+    }
+
+    /// `[x] tree`
+    fn bracket(&mut self, tree: TreeId) -> Result<TreeId, TooLarge> {
+        if !self.mentions(tree) {
+            return Ok(self.call(K, &[tree]));
+        }
+        let Some((function, argument)) = self.trees.parts(tree) else { return Ok(I) };
+        let result = deep(|| self.bracket_application(function, argument))?;
+        self.trees.checked(result)
+    }
+
+    fn bracket_application(&mut self, function: TreeId, argument: TreeId) -> Result<TreeId, TooLarge> {
+        if !self.mentions(function) {
+            let inner = self.bracket(argument)?;
+            return Ok(self.compose(function, inner));
+        }
+        let head_and_first = self.trees.parts(function).filter(|&(head, _)| !self.mentions(head));
+        if !self.mentions(argument) {
+            // `B M b = Q b M`, and the other way round: with `x` in the last argument only, one bird does.
+            if let Some((head @ (B | Q), first)) = head_and_first {
+                let swapped = self.call(if head == B { Q } else { B }, &[argument]);
+                let inner = self.bracket(first)?;
+                return Ok(self.compose(swapped, inner));
+            }
+            let inner = self.bracket(function)?;
+            return Ok(self.flip(inner, argument));
+        }
+        Ok(match head_and_first.filter(|&(_, first)| self.trees.parts(first).is_some()) {
+            Some((head, first)) => {
+                let arguments = [head, self.bracket(first)?, self.bracket(argument)?];
+                self.call(PHI, &arguments)
+            }
+            None => {
+                let arguments = [self.bracket(function)?, self.bracket(argument)?];
+                self.call(S, &arguments)
+            }
+        })
+    }
+
+    /// `[x] outer (inner x)`. Closed parts are gathered, so that variables further out pass them in one step.
+    fn compose(&mut self, outer: TreeId, inner: TreeId) -> TreeId {
+        if inner == I {
+            return outer;
+        }
+        match self.closed_then_open(inner).filter(|_| self.trees.is_closed(outer)) {
+            // B a (B b N) = B (B a b) N
+            Some((closed, open)) => {
+                let gathered = self.call(B, &[outer, closed]);
+                self.call(B, &[gathered, open])
+            }
+            None => self.call(B, &[outer, inner]),
+        }
+    }
+
+    /// `[x] inner x last`
+    fn flip(&mut self, inner: TreeId, last: TreeId) -> TreeId {
+        if !self.trees.is_closed(last) {
+            return self.call(C, &[inner, last]);
+        }
+        match (self.closed_then_open(inner), self.trees.parts(last)) {
+            // C (B a N) b = B (C a b) N
+            (Some((closed, open)), _) => {
+                let gathered = self.call(C, &[closed, last]);
+                self.call(B, &[gathered, open])
+            }
+            // C I (a b) = QUIRKY a b
+            (_, Some((function, argument))) if inner == I => self.call(QUIRKY, &[function, argument]),
+            _ => self.call(C, &[inner, last]),
+        }
+    }
+
+    /// `a` and `N`, if `tree` is `B a N` with variables in `N` but not in `a`.
+    fn closed_then_open(&self, tree: TreeId) -> Option<(TreeId, TreeId)> {
+        let (function, open) = self.trees.parts(tree).filter(|&(_, last)| !self.trees.is_closed(last))?;
+        match self.trees.parts(function) {
+            Some((B, closed)) if self.trees.is_closed(closed) => Some((closed, open)),
+            _ => (function == D).then_some((B, open)),
+        }
+    }
+}

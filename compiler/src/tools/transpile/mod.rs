@@ -1,0 +1,128 @@
+//! Writes a core term in any source language, keeping its beta normal form. No step here is an eta step.
+//!
+//! Languages with lambdas keep the program's definitions ([`named`]). BLC takes them as one term
+//! ([`standalone`]). For Birb, SKI and Jot that term becomes a tree of birds ([`abstraction`]), which is then
+//! laid out in a row ([`layout`]) or spelt with fewer combinators ([`ski`]).
+
+mod abstraction;
+mod blc;
+mod layout;
+mod limit;
+mod named;
+mod names;
+mod near_indices;
+mod numerals;
+mod recursion;
+mod short_rows;
+mod ski;
+mod standalone;
+mod substitute;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod trees;
+mod walk;
+
+pub use limit::TooLarge;
+pub use standalone::{bind_constants, standalone};
+
+use abstraction::Vocabulary;
+use syntax::Syntax;
+use trees::{TreeId, Trees};
+use walk::reachable;
+
+use crate::core::{Node, TermId, Terms};
+use crate::tools::birds::rows::Row;
+
+/// Past this many birds, the few that a second attempt may save do not matter.
+const SHORT_ROW: usize = 1_000;
+
+/// What a term can be written as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Notation {
+    Birb,
+    Sheep,
+    Bruijn,
+    Blc,
+    Blc8,
+    Lam,
+    Lambo,
+    Oiseau,
+    Ski,
+    Jot,
+}
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    TooLarge(#[from] TooLarge),
+    #[error("it has no way to write the free name `{}`", .0.escape_debug())]
+    Constant(String),
+    #[error("it has nothing like the built-in `{0}`")]
+    BuiltIn(String),
+}
+
+/// A whole program whose one term has the same beta normal form as the closed term `root`.
+pub fn transpile(terms: &mut Terms, root: TermId, notation: Notation) -> Result<Vec<u8>, Error> {
+    let mut text = match notation {
+        Notation::Sheep => named::program(terms, root, &syntax::SHEEP)?,
+        Notation::Bruijn => named::program(terms, root, &syntax::BRUIJN)?,
+        Notation::Lam => named::program(terms, root, &syntax::LAM)?,
+        Notation::Lambo => named::program(terms, root, &syntax::LAMBO)?,
+        Notation::Oiseau => named::program(terms, root, &syntax::OISEAU)?,
+        Notation::Birb => row(terms, root)?.to_string().into_bytes(),
+        Notation::Blc | Notation::Blc8 => {
+            let term = pure(terms, root)?;
+            let bits = blc::ascii(terms, term)?;
+            if notation == Notation::Blc8 {
+                return Ok(blc::packed(&bits));
+            }
+            bits
+        }
+        Notation::Ski | Notation::Jot => {
+            let term = pure(terms, root)?;
+            let (mut trees, tree) = abstraction::tree(terms, term, Vocabulary::Basic)?;
+            let tree = ski::spell(&mut trees, tree)?;
+            let write: fn(&Trees, TreeId) -> _ = if notation == Notation::Ski { ski::text } else { ski::jot };
+            write(&trees, tree)
+        }
+    };
+    text.push(b'\n');
+    Ok(text)
+}
+
+/// A Birb program with the same beta normal form as the closed term `root`.
+pub fn row(terms: &mut Terms, root: TermId) -> Result<Row, Error> {
+    let term = pure(terms, root)?;
+    let with = |vocabulary| {
+        abstraction::tree(terms, term, vocabulary).map(|(trees, tree)| layout::row(&trees, tree))
+    };
+    let row = with(Vocabulary::FewestBirds)?;
+    if row.length() > SHORT_ROW {
+        return Ok(row);
+    }
+    Ok(std::cmp::min_by_key(with(Vocabulary::ListedRows)?, row, Row::length))
+}
+
+/// Whether `root` leads to a free name.
+pub fn has_constants(terms: &Terms, root: TermId) -> bool {
+    reachable(terms, root).into_iter().any(|term| matches!(terms.node(term), Node::Constant(_)))
+}
+
+/// One term of only lambdas, applications and variables.
+fn pure(terms: &mut Terms, root: TermId) -> Result<TermId, Error> {
+    check_constants(terms, root, None)?;
+    Ok(standalone(terms, root)?)
+}
+
+fn check_constants(terms: &Terms, root: TermId, syntax: Option<&Syntax>) -> Result<(), Error> {
+    reachable(terms, root).into_iter().try_for_each(|term| match terms.node(term) {
+        Node::Constant(name) if !syntax.is_some_and(|syntax| (syntax.is_constant)(terms.name(name))) => {
+            Err(Error::Constant(terms.name(name).to_owned()))
+        }
+        Node::Equal(name) if !syntax.is_some_and(|syntax| syntax.reserved.contains(&terms.name(name))) => {
+            Err(Error::BuiltIn(terms.name(name).to_owned()))
+        }
+        _ => Ok(()),
+    })
+}

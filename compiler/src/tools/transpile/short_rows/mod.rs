@@ -1,0 +1,78 @@
+//! The table of short rows for small normal forms. Its tests check it, and can make it afresh.
+
+#[cfg(test)]
+mod search;
+
+use std::sync::LazyLock;
+
+use birbc_runtime::print::{BIRDS, BlcPrinter, Index, Printer, Token};
+use rustc_hash::FxHashMap;
+
+use crate::core::{TermId, Terms};
+use crate::tools::birds::rows::Row;
+
+const TABLE: &str = include_str!("table.txt");
+/// No term in the table has more nodes.
+const MAX_NODES: u32 = 64;
+
+/// From terms in BLC to rows. The birds are added, since the sage has no normal form.
+static ROWS: LazyLock<FxHashMap<Vec<u8>, String>> = LazyLock::new(|| {
+    let lines = TABLE.lines().filter_map(|line| line.split_once(' '));
+    let birds = BIRDS.iter().map(|bird| (key(bird.tokens()), bird.emoji.to_string()));
+    lines.map(|(term, row)| (term.into(), row.to_owned())).chain(birds).collect()
+});
+
+fn key(tokens: impl Iterator<Item = Token>) -> Vec<u8> {
+    let mut printer = BlcPrinter(Vec::new());
+    printer.tokens(tokens);
+    printer.0
+}
+
+fn look_up(tokens: impl Iterator<Item = Token>) -> Option<Row> {
+    Row::parse(ROWS.get(&key(tokens))?)
+}
+
+/// Takes a closed term without definitions or constants.
+pub fn find(terms: &Terms, term: TermId) -> Option<Row> {
+    (terms.size(term) <= MAX_NODES).then(|| look_up(terms.tokens(term)))?
+}
+
+pub fn numeral(value: u32) -> Option<Row> {
+    let [x, f] = [0, 1].map(|index| Token::Variable(Index(index)));
+    let calls = (0..value).flat_map(|_| [Token::Apply, f]);
+    (value <= MAX_NODES / 2).then(|| look_up([Token::Lambda(None); 2].into_iter().chain(calls).chain([x])))?
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tools::birds::rows::Reducer;
+
+    #[test]
+    fn every_row_reduces_to_the_term_beside_it() {
+        let mut reducer = Reducer::default();
+        for (term, row) in TABLE.lines().map(|line| line.split_once(' ').unwrap()) {
+            assert_eq!(
+                search::listed_form(&mut reducer, &Row::parse(row).unwrap()).as_deref(),
+                Some(term),
+                "{row}"
+            );
+        }
+    }
+
+    #[test]
+    fn the_table_begins_with_what_a_shorter_search_finds() {
+        let start = search::table(4);
+        let next_row = TABLE.strip_prefix(&start).unwrap().lines().next().and_then(Row::parse);
+        assert_eq!(next_row.unwrap().length(), 5);
+    }
+
+    #[test]
+    #[ignore = "rewrites table.txt, in a few minutes with --release"]
+    fn remake_the_table() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/src/tools/transpile/short_rows/table.txt");
+        let table = search::table(search::MAX_BIRDS);
+        std::fs::write(path, &table).unwrap();
+        assert!(table == TABLE, "the table has changed");
+    }
+}

@@ -1,0 +1,132 @@
+//! Applications of birds to each other and, until they are abstracted away, to variables.
+
+use birbc_runtime::print::BIRDS;
+use cranelift_entity::{PrimaryMap, entity_impl};
+
+use super::limit::{TooLarge, check_nodes};
+use crate::core::Level;
+use crate::tools::birds::rows::{BirdId, Row};
+
+/// A tree in [`Trees`]. Children have smaller ids than their parents, and the birds come first.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct TreeId(u32);
+entity_impl!(TreeId, "tree");
+
+/// `B f g x = f (g x)`
+pub const B: TreeId = bird('🐧');
+/// `C f y x = f x y`
+pub const C: TreeId = bird('🦩');
+/// `D f y g x = f y (g x)`
+pub const D: TreeId = bird('🕊');
+/// `E f y g x z = f y (g x z)`
+pub const E: TreeId = bird('🦅');
+/// `I x = x`
+pub const I: TreeId = bird('🐦');
+/// `K y x = y`
+pub const K: TreeId = bird('🐥');
+/// `M x = x x`
+pub const M: TreeId = bird('🦜');
+/// `O f x = x (f x)`
+pub const O: TreeId = bird('🦉');
+/// `PHI f g h x = f (g x) (h x)`
+pub const PHI: TreeId = bird('🪽');
+/// `Q g f x = f (g x)`
+pub const Q: TreeId = bird('🦚');
+/// `QUACKY y g x = x (g y)`
+pub const QUACKY: TreeId = bird('🦆');
+/// `QUIRKY g y x = x (g y)`
+pub const QUIRKY: TreeId = bird('🐣');
+/// `S f g x = f x (g x)`
+pub const S: TreeId = bird('🦢');
+
+const fn bird(emoji: char) -> TreeId {
+    let mut position = 0;
+    while BIRDS[position].emoji != emoji {
+        position += 1;
+    }
+    TreeId(position as u32)
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    /// Meaningless in a bird or a variable.
+    parts: (TreeId, TreeId),
+    /// The level after that of the innermost variable in the tree.
+    scope: Level,
+    /// Birds and variables, with the tree written out. Saturates.
+    leaves: u32,
+}
+
+pub struct Trees(PrimaryMap<TreeId, Entry>);
+
+impl Default for Trees {
+    fn default() -> Self {
+        Self(BirdId::all().map(|_| Entry { parts: (I, I), scope: Level(0), leaves: 1 }).collect())
+    }
+}
+
+impl Trees {
+    pub fn variable(&mut self, level: Level) -> TreeId {
+        self.0.push(Entry { parts: (I, I), scope: Level(level.0 + 1), leaves: 1 })
+    }
+
+    /// Drops the birds that do nothing: `I x = x` and `K y x = y`.
+    pub fn apply(&mut self, function: TreeId, argument: TreeId) -> TreeId {
+        if function == I {
+            return argument;
+        }
+        if let Some((K, kept)) = self.parts(function) {
+            return kept;
+        }
+        let (left, right) = (self.0[function], self.0[argument]);
+        let (scope, leaves) = (left.scope.max(right.scope), left.leaves.saturating_add(right.leaves));
+        self.0.push(Entry { parts: (function, argument), scope, leaves })
+    }
+
+    pub fn apply_all(&mut self, head: TreeId, arguments: &[TreeId]) -> TreeId {
+        arguments.iter().fold(head, |function, &argument| self.apply(function, argument))
+    }
+
+    pub fn add_row(&mut self, row: &Row) -> TreeId {
+        row.build(|bird| TreeId(bird.position() as u32), |function, argument| self.apply(function, argument))
+    }
+
+    /// The function and the argument of an application.
+    pub fn parts(&self, tree: TreeId) -> Option<(TreeId, TreeId)> {
+        (self.0[tree].leaves > 1).then_some(self.0[tree].parts)
+    }
+
+    /// `tree` as a head with two arguments.
+    pub fn three_parts(&self, tree: TreeId) -> Option<(TreeId, TreeId, TreeId)> {
+        let (function, last) = self.parts(tree)?;
+        let (head, first) = self.parts(function)?;
+        Some((head, first, last))
+    }
+
+    /// `tree`, its function, that one's function, and so on down to the head.
+    pub fn spine(&self, tree: TreeId) -> impl Iterator<Item = TreeId> + '_ {
+        std::iter::successors(Some(tree), |&tree| Some(self.parts(tree)?.0))
+    }
+
+    pub fn bird(&self, tree: TreeId) -> Option<BirdId> {
+        ((tree.0 as usize) < BirdId::COUNT).then(|| BirdId::at(tree.0 as usize))
+    }
+
+    pub fn is_closed(&self, tree: TreeId) -> bool {
+        self.0[tree].scope == Level(0)
+    }
+
+    /// Whether `tree` has the variable at `innermost`, given that it has none further in.
+    pub fn mentions(&self, tree: TreeId, innermost: Level) -> bool {
+        self.0[tree].scope > innermost
+    }
+
+    pub fn leaves(&self, tree: TreeId) -> u32 {
+        self.0[tree].leaves
+    }
+
+    /// Refuses a tree that is too large, or that took too many others to make.
+    pub fn checked(&self, tree: TreeId) -> Result<TreeId, TooLarge> {
+        check_nodes((2 * u64::from(self.leaves(tree)) - 1).max(self.0.len() as u64)).map(|()| tree)
+    }
+}
