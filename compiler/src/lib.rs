@@ -23,6 +23,7 @@ mod core;
 mod frontend;
 mod middle;
 mod pipeline;
+mod repl;
 mod support;
 mod tools;
 

@@ -9,7 +9,7 @@ use super::build::BuildArguments;
 use super::failure::{Failure, Result};
 use super::report;
 use crate::core::{Main, NameId, Node, Program, Task, TermId, Terms};
-use crate::frontend::{Context, Language};
+use crate::frontend::read_printed_bits;
 use crate::support::source::Input;
 use crate::tools::transpile::{TooLarge, bind_constants, has_constants, standalone};
 
@@ -54,10 +54,8 @@ impl ReductionArguments {
         let free_names = spelt(&terms, &names);
         let bits =
             self.run(&Program { terms, task: Task::Main(Main::new(term, IoMode::None, Format::Blc)) })?;
-        let blc = Language::named("blc").expect("BLC is a language");
-        let lowered = (blc.lower)(&bits, &Context::default()).map_err(|_| TooLarge::Nodes)?;
-        let term = lowered.term().expect("BLC is one term");
-        Ok(PureTerm { terms: lowered.program.terms, term, free_names })
+        let (terms, term) = read_printed_bits(&bits.bytes).ok_or(TooLarge::Nodes)?;
+        Ok(PureTerm { terms, term, free_names })
     }
 
     fn run(&self, program: &Program) -> Result<Input> {

@@ -8,7 +8,6 @@ use super::input::{InputArguments, Loaded};
 use super::tester::TestArguments;
 use super::values;
 use crate::core::Task;
-use crate::frontend::bruijn;
 
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
@@ -33,13 +32,9 @@ pub struct ProgramArguments {
 impl ProgramArguments {
     /// The program, with `--io` and `--format` as its defaults.
     pub fn load(&self) -> Result<Loaded> {
-        let mut loaded =
-            self.input.load_with(self.yolo, |language, input, context| {
-                match bruijn::is_bruijn(language) {
-                    true => self.tests.lower(input, context, &self.build),
-                    false => Ok((language.lower)(input, context)?),
-                }
-            })?;
+        let mut loaded = self.input.load_with(self.yolo, |language, input, context| {
+            self.tests.lower(language, input, context, &self.build)
+        })?;
         match &mut loaded.lowered.program.task {
             Task::Main(main) => {
                 main.io = self.io.unwrap_or(main.io);

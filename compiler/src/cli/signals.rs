@@ -40,13 +40,13 @@ pub fn watch() {
     }
 }
 
-/// From now on, Ctrl-C only sets the flag that is returned, for a command that carries on after it.
-pub fn catch_ctrl_c() -> &'static AtomicBool {
+/// From now on, Ctrl-C is only noted, for a command that carries on after it. Forgets any that came before.
+pub fn catch_ctrl_c() {
     CATCHING_CTRL_C.store(true, SeqCst);
-    &CTRL_C
+    CTRL_C.store(false, SeqCst);
 }
 
-/// Whether the flag of [`catch_ctrl_c`] is set.
+/// Whether Ctrl-C has come since [`catch_ctrl_c`].
 pub fn caught_ctrl_c() -> bool {
     CTRL_C.load(SeqCst)
 }

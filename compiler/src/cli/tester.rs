@@ -1,4 +1,4 @@
-//! Running bruijn tests: all in one executable, which is started again after a test that stops it.
+//! Running the tests of a source: all in one executable, which is started again after a test that stops it.
 
 use std::fmt;
 use std::io::{self, BufRead, BufReader, Read};
@@ -15,8 +15,8 @@ use super::build::BuildArguments;
 use super::executable::Executable;
 use super::failure::{Failure, Result};
 use super::{report, signals, values};
-use crate::frontend::bruijn::{self, Suite, Test};
-use crate::frontend::{Context, Lowered};
+use crate::frontend::testing::{Suite, Test};
+use crate::frontend::{Context, Language, Lowered};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::source::Input;
 
@@ -59,9 +59,16 @@ impl fmt::Display for Tally {
 }
 
 impl TestArguments {
-    /// A bruijn program whose tests pass. They run on this machine, whatever the program's target.
-    pub fn lower(&self, input: &Input, context: &Context, build: &BuildArguments) -> Result<Lowered> {
-        let (lowered, suite) = bruijn::lower_with_tests(input, context);
+    /// A program whose tests pass. They run on this machine, whatever the program's target.
+    pub fn lower(
+        &self,
+        language: &Language,
+        input: &Input,
+        context: &Context,
+        build: &BuildArguments,
+    ) -> Result<Lowered> {
+        let Some(testing) = language.testing else { return Ok((language.lower)(input, context)?) };
+        let (lowered, suite) = testing.lower(input, context);
         let lowered = lowered.map_err(|errors| report::every(&errors.0));
         match (lowered, self.run(&suite, &build.for_host())?) {
             (Ok(lowered), Tally { failed: 0, .. }) => Ok(lowered),
@@ -83,7 +90,7 @@ impl TestArguments {
     }
 
     /// Runs the tests that `tally` does not count yet, until one stops the executable.
-    fn resume(&self, executable: &Executable, tests: &[Test], tally: &mut Tally) -> Result {
+    fn resume(&self, executable: &Executable, tests: &[Box<dyn Test>], tally: &mut Tally) -> Result {
         let (first, memory) = (tally.total().to_string(), self.test_memory.0.to_string());
         let (child, output) = executable.start(["--first-query", &first, "--max-memory", &memory])?;
         let mut child = Running(child);
@@ -101,7 +108,7 @@ impl TestArguments {
                 }
                 Err(_) if signals::caught_ctrl_c() => return Err(Failure::exhausted("interrupted")),
                 Err(RecvTimeoutError::Disconnected) => {
-                    tally.fail(Self::explain_end(&mut child.0, test)?);
+                    tally.fail(Self::explain_end(&mut child.0, &**test)?);
                     break;
                 }
             }
@@ -109,7 +116,7 @@ impl TestArguments {
         Ok(())
     }
 
-    fn explain_end(child: &mut Child, test: &Test) -> Result<Diagnostic> {
+    fn explain_end(child: &mut Child, test: &dyn Test) -> Result<Diagnostic> {
         let mut said = String::new();
         let read = child.stderr.take().map_or(Ok(0), |mut pipe| pipe.read_to_string(&mut said));
         let status =

@@ -16,6 +16,7 @@ pub const LANGUAGE: Language = Language {
     recognises: Some(|text| text.chars().any(|letter| bird_number(letter).is_some())),
     lower,
     session: |_| Box::new(session::Aviary::new()),
+    testing: None,
 };
 
 fn lower(input: &Input, _: &Context) -> Result<Lowered, Diagnostics> {

@@ -21,6 +21,7 @@ pub const LANGUAGE: Language = Language {
     recognises: Some(|text| text.contains(['0', '1']) && first_stray(text).is_none()),
     lower: |input, _| lower(input, form_of(&input.bytes).unwrap_or(Form::Ascii)),
     session: |_| Box::new(session::Bits),
+    testing: None,
 };
 
 /// The same language, but where the content leaves the form open, it is packed.
@@ -31,6 +32,13 @@ pub const PACKED_LANGUAGE: Language = Language {
     lower: |input, _| lower(input, form_of(&input.bytes).unwrap_or(Form::Packed)),
     ..LANGUAGE
 };
+
+/// The term that `--format blc` has printed. Nothing if it is too large.
+pub fn read_printed_bits(digits: &[u8]) -> Option<(Terms, TermId)> {
+    let mut terms = Terms::default();
+    let (term, _) = read_term(&mut digits.iter().map(|&digit| digit == b'1'), &mut terms).ok()?;
+    Some((terms, term))
+}
 
 enum Form {
     Ascii,

@@ -2,7 +2,7 @@
 
 mod birb;
 mod blc;
-pub mod bruijn;
+mod bruijn;
 mod decode;
 mod lam;
 mod lambo;
@@ -12,12 +12,15 @@ mod scope;
 pub mod session;
 mod sheep;
 pub mod spelling;
+pub mod testing;
 
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use crate::core::{Program, Task, TermId};
 use crate::support::diagnostic::Diagnostics;
 use crate::support::source::Input;
+pub use blc::read_printed_bits;
 pub use decode::decode;
 use decode::decode_with_comments;
 
@@ -33,6 +36,7 @@ pub const LANGUAGES: &[&Language] = &[
     &oiseau::LANGUAGE,
 ];
 
+/// All that the rest of birbc knows of a language. How its answers print is in the programs that it lowers to.
 pub struct Language {
     /// The value of `--lang` that chooses it.
     pub name: &'static str,
@@ -43,6 +47,8 @@ pub struct Language {
     pub lower: fn(&Input, &Context) -> Result<Lowered, Diagnostics>,
     /// Begins the language in the REPL.
     pub session: fn(&Context) -> Box<dyn session::Session>,
+    /// For a language whose sources hold tests.
+    pub testing: Option<&'static dyn testing::Testing>,
 }
 
 /// What a frontend may need besides the program's own file.
@@ -94,8 +100,37 @@ impl Language {
     }
 
     pub fn by_extension(path: &Path) -> Option<&'static Self> {
-        let extension = path.extension()?;
-        find(|language| language.extensions.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+        find(|language| language.has_extension_of(path))
+    }
+
+    /// The language of a file of tests whose name tells none.
+    pub fn of_tests() -> (&'static Self, &'static dyn testing::Testing) {
+        (LANGUAGES.iter().find_map(|&language| Some((language, language.testing?)))).expect("one has tests")
+    }
+
+    /// This language's files at any depth, sorted. Hidden entries and links to folders are left out.
+    pub fn files_under(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
+        let (mut files, mut folders) = (Vec::new(), vec![folder.to_owned()]);
+        while let Some(folder) = folders.pop() {
+            for entry in fs::read_dir(folder)? {
+                let entry = entry?;
+                let path = entry.path();
+                if entry.file_name().as_encoded_bytes().starts_with(b".") {
+                    continue;
+                } else if entry.file_type()?.is_dir() {
+                    folders.push(path);
+                } else if self.has_extension_of(&path) && path.is_file() {
+                    files.push(path);
+                }
+            }
+        }
+        files.sort();
+        Ok(files)
+    }
+
+    fn has_extension_of(&self, path: &Path) -> bool {
+        path.extension()
+            .is_some_and(|found| self.extensions.iter().any(|known| found.eq_ignore_ascii_case(known)))
     }
 
     fn by_content(input: &Input) -> Option<&'static Self> {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use birbc_runtime::modes::{Format, IoMode};
 
-use super::bruijn::Suite;
+use super::testing::Suite;
 use crate::core::{Main, Program, Query, Task, TermId, Terms};
 use crate::support::diagnostic::Diagnostics;
 use crate::support::source::{Input, Source};

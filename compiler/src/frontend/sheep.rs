@@ -25,6 +25,7 @@ pub const LANGUAGE: Language = Language {
     recognises: None,
     lower,
     session: |_| Box::new(session::Flock::default()),
+    testing: None,
 };
 
 const COMMENT: &str = "//";

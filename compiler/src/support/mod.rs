@@ -3,5 +3,6 @@
 pub mod cleanup;
 pub mod deep;
 pub mod diagnostic;
+pub mod failure;
 pub mod source;
 pub mod whole_file;

@@ -8,6 +8,7 @@ mod command_line;
 mod depth;
 mod diagnostics;
 mod examples;
+mod layout;
 mod library;
 mod manual;
 mod numerals;

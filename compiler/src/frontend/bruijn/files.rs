@@ -14,7 +14,7 @@ use crate::frontend::decode;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::source::{Input, Source, Span};
 
-const EXTENSION: &str = "bruijn";
+pub const EXTENSION: &str = "bruijn";
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct FileId(u32);
@@ -146,26 +146,4 @@ fn folder_of(origin: &Origin) -> &Path {
 
 fn read(path: &Path) -> io::Result<Input> {
     Input::read(path.display().to_string(), Some(path.to_owned()), fs::File::open(path)?)
-}
-
-/// The bruijn files at any depth, sorted. Hidden entries and links to folders are left out.
-pub fn files_under(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let (mut files, mut folders) = (Vec::new(), vec![folder.to_owned()]);
-    while let Some(folder) = folders.pop() {
-        for entry in fs::read_dir(folder)? {
-            let entry = entry?;
-            let path = entry.path();
-            if entry.file_name().as_encoded_bytes().starts_with(b".") {
-                continue;
-            } else if entry.file_type()?.is_dir() {
-                folders.push(path);
-            } else if path.extension().is_some_and(|found| found.eq_ignore_ascii_case(EXTENSION))
-                && path.is_file()
-            {
-                files.push(path);
-            }
-        }
-    }
-    files.sort();
-    Ok(files)
 }

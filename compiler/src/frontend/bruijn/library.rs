@@ -60,7 +60,7 @@ mod tests {
     use std::path::Path;
 
     use super::*;
-    use crate::frontend::bruijn::files_under;
+    use crate::frontend::bruijn::LANGUAGE;
 
     #[test]
     fn every_file_of_the_library_is_bundled() {
@@ -68,6 +68,6 @@ mod tests {
         let mut bundled: Vec<_> =
             BUNDLED.iter().map(|module| root.join(module.path).with_extension("bruijn")).collect();
         bundled.sort();
-        assert_eq!(bundled, files_under(&root.join("std")).unwrap());
+        assert_eq!(bundled, LANGUAGE.files_under(&root.join("std")).unwrap());
     }
 }

@@ -12,10 +12,11 @@ use super::normalise::MOST_STEPS;
 use super::resolve::Resolver;
 use super::scope::Scope;
 use super::store::Store;
-use super::suite::{Suite, Test};
+use super::suite::{TestLine, suite};
 use super::syntax::{ExpressionId, File, Statement};
 use crate::core::{Main, TermId};
 use crate::frontend::Context;
+use crate::frontend::testing::Suite;
 use crate::support::deep::deep;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::source::{Input, Span};
@@ -33,7 +34,7 @@ pub struct Loader<'a> {
     pub files: Files,
     pub errors: Errors,
     skip_tests: bool,
-    tests: Vec<Test>,
+    tests: Vec<TestLine>,
     /// A template's test is another test wherever its names mean something else.
     tested: FxHashSet<(FileId, usize, [TermId; 2])>,
     /// The final scope of each file that has been run in an empty one.
@@ -139,7 +140,7 @@ impl<'a> Loader<'a> {
 
     /// The tests that have been reached.
     pub fn suite(&mut self) -> Suite {
-        Suite::new(self.store, std::mem::take(&mut self.tests))
+        suite(self.store, std::mem::take(&mut self.tests))
     }
 
     /// `term` as a program whose result is shown with the names of `scope`.
@@ -155,7 +156,7 @@ impl<'a> Loader<'a> {
         if let [Some(left), Some(right)] = sides.map(|side| self.resolver(&file, scope).whole(side))
             && self.tested.insert((id, span.start, [left, right]))
         {
-            self.tests.push(Test { file, span: span.clone(), sides, terms: [left, right] });
+            self.tests.push(TestLine { file, span: span.clone(), sides, terms: [left, right] });
         }
     }
 

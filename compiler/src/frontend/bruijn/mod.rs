@@ -3,6 +3,8 @@
 //! [`parse`] turns a file into statements, [`load`] carries them out, and [`resolve`] makes core terms of
 //! their expressions. A closed definition becomes a core definition; an open one is pasted at each use.
 
+mod church;
+mod encode;
 mod errors;
 mod files;
 mod labels;
@@ -25,44 +27,43 @@ mod tests;
 
 use birbc_runtime::modes::IoMode;
 
+use super::testing::{Suite, Testing};
 use super::{Context, Language, Lowered};
 use crate::core::{Main, Program, Task};
 use crate::support::diagnostic::{Diagnostic, Diagnostics};
 use crate::support::source::Input;
-pub use files::files_under;
 use load::Loader;
 use store::Store;
-pub use suite::{Suite, Test};
 
 pub const LANGUAGE: Language = Language {
     name: "bruijn",
-    extensions: &["bruijn"],
+    extensions: &[files::EXTENSION],
     recognises: None,
-    lower: |input, context| lower_with_tests(input, context).0,
+    lower: |input, context| TestLines.lower(input, context).0,
     session: |context| Box::new(session::Environment::new(context)),
+    testing: Some(&TestLines),
 };
 
-pub fn is_bruijn(language: &Language) -> bool {
-    language.name == LANGUAGE.name
-}
+/// The `:test` lines.
+struct TestLines;
 
-/// The program, and the tests of all that it loads. Those that are sound can run in spite of other errors.
-pub fn lower_with_tests(input: &Input, context: &Context) -> (Result<Lowered, Diagnostics>, Suite) {
-    let mut store = Store::default();
-    let mut loader = Loader::new(&mut store, context);
-    let main = load_main(&mut loader, input);
-    let (main, suite, imports) = (loader.errors.or(main), loader.suite(), loader.files.paths());
-    let program = |main| Program { terms: store.for_compiling(), task: Task::Main(main) };
-    (main.map(|main| Lowered { imports, ..program(main).into() }), suite)
-}
+impl Testing for TestLines {
+    fn lower(&self, input: &Input, context: &Context) -> (Result<Lowered, Diagnostics>, Suite) {
+        let mut store = Store::default();
+        let mut loader = Loader::new(&mut store, context);
+        let main = load_main(&mut loader, input);
+        let (main, suite, imports) = (loader.errors.or(main), loader.suite(), loader.files.paths());
+        let program = |main| Program { terms: store.for_compiling(), task: Task::Main(main) };
+        (main.map(|main| Lowered { imports, ..program(main).into() }), suite)
+    }
 
-/// The errors and the tests of `inputs` and of all that they load. They need no `main`.
-pub fn collect_tests(inputs: &[Input], context: &Context) -> (Vec<Diagnostic>, Suite) {
-    let mut store = Store::default();
-    let mut loader = Loader::new(&mut store, context);
-    let files: Vec<_> = inputs.iter().filter_map(|input| loader.add(input)).collect();
-    loader.load_all(&files);
-    (loader.errors.take(), loader.suite())
+    fn collect(&self, inputs: &[Input], context: &Context) -> (Vec<Diagnostic>, Suite) {
+        let mut store = Store::default();
+        let mut loader = Loader::new(&mut store, context);
+        let files: Vec<_> = inputs.iter().filter_map(|input| loader.add(input)).collect();
+        loader.load_all(&files);
+        (loader.errors.take(), loader.suite())
+    }
 }
 
 fn load_main(loader: &mut Loader, input: &Input) -> Option<Main> {

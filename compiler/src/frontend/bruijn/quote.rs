@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::literal;
+use super::church;
 use super::store::{MOST_NODES, Store};
 use crate::core::{Index, Node, TermId};
 use crate::support::deep::deep;
@@ -57,7 +57,7 @@ impl Quoter<'_> {
                 self.case(1, parts)
             }
             Node::Variable(index) => {
-                let number = literal::unary(&mut self.store.terms, index.0.into());
+                let number = church::unary(&mut self.store.terms, index.0.into());
                 self.case(2, [number])
             }
             Node::Defined(definition) => {

@@ -53,7 +53,7 @@ impl<'a> Resolver<'a> {
         let term = deep(|| match form {
             Form::Index(index) => Some(self.store.terms.variable(*index)),
             Form::Literal(literal) => {
-                self.store.literal(literal, self.file.text(span)).or_else(|| self.too_large(span))
+                literal.term(self.file.text(span), self.store).or_else(|| self.too_large(span))
             }
             Form::Name => self.name(self.file.text(span), span),
             Form::Prefix => self.name(&format!("{}{PREFIX_MARK}", self.file.text(span)), span),

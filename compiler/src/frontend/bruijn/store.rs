@@ -4,8 +4,7 @@ use birbc_runtime::print::FREE_INDEX_PREFIX;
 use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::FxHashMap;
 
-use super::labels;
-use super::literal::{self, Literal};
+use super::church::computed_unary;
 use crate::core::{NameId, Node, TermId, Terms};
 use crate::support::deep::deep;
 use crate::support::diagnostic::Diagnostic;
@@ -13,9 +12,6 @@ use crate::support::source::{Source, Span};
 
 /// The most nodes of one term with its open definitions pasted, and of all distinct terms together.
 pub const MOST_NODES: u32 = 40_000_000;
-
-/// Past this, a unary literal is too large to be a label, so only a quote could tell that it is computed.
-const LONGEST_COMPILED_NUMERAL: u64 = labels::MOST_NODES as u64 / 2;
 
 /// A literal that is longer than this is no use as the name of its definition.
 const LONGEST_NAME: usize = 24;
@@ -62,26 +58,28 @@ impl Store {
         *self.shared.entry(body).or_insert_with(|| self.terms.define(name, body))
     }
 
-    /// What the literal that `text` spells stands for. Nothing if it is too large.
-    pub fn literal(&mut self, literal: &Literal, text: &str) -> Option<TermId> {
+    /// The term that `encode` makes for the literal `text`. Nothing if it is too large.
+    pub fn literal(
+        &mut self,
+        text: &str,
+        least_size: u64,
+        encode: impl FnOnce(&mut Self) -> TermId,
+    ) -> Option<TermId> {
         if let Some(&known) = self.literals.get(text) {
             return Some(known);
         }
-        let nodes = self.literal_nodes.saturating_add(literal.least_size());
+        let nodes = self.literal_nodes.saturating_add(least_size);
         self.literal_nodes = (nodes <= MOST_NODES.into()).then_some(nodes)?;
-        let body = Some(literal.encode(self)).filter(|&body| !self.is_too_large(body))?;
+        let body = Some(encode(self)).filter(|&body| !self.is_too_large(body))?;
         let is_name = text.len() <= LONGEST_NAME && !text.contains(char::is_control);
         let term = self.share(if is_name { text } else { "literal" }, body);
         self.literals.insert(text.into(), term);
         Some(term)
     }
 
-    pub fn unary(&mut self, number: u64) -> TermId {
-        let numeral = literal::unary(&mut self.terms, number);
-        if number > LONGEST_COMPILED_NUMERAL {
-            self.long_numerals.insert(numeral, number);
-        }
-        numeral
+    /// Has the unary literal `numeral` compiled as a short computation of `number`.
+    pub fn compute_instead(&mut self, numeral: TermId, number: u64) {
+        self.long_numerals.insert(numeral, number);
     }
 
     /// The terms to compile, in which a long unary literal is a short computation.
@@ -89,7 +87,7 @@ impl Store {
         let mut terms = self.terms.clone();
         for (numeral, &number) in &self.long_numerals {
             if let Some(Node::Defined(definition)) = self.shared.get(numeral).map(|&name| terms.node(name)) {
-                let body = literal::computed_unary(&mut terms, number);
+                let body = computed_unary(&mut terms, number);
                 terms.set_body(definition, body);
             }
         }

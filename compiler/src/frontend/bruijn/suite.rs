@@ -8,38 +8,32 @@ use birbc_runtime::print::Mismatch;
 use super::store::Store;
 use super::syntax::{ExpressionId, File};
 use crate::core::{Node, Program, Query, Task, TermId, Terms};
+use crate::frontend::testing::{Suite, Test};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::source::Span;
 
 /// The most of one term that a message shows.
 const MOST_SHOWN_BYTES: usize = 4000;
 
-pub struct Suite {
-    /// Has a query for each test, in order.
-    pub program: Program,
-    pub tests: Vec<Test>,
+pub struct TestLine {
+    pub file: Rc<File>,
+    pub span: Span,
+    pub sides: [ExpressionId; 2],
+    pub terms: [TermId; 2],
 }
 
-pub struct Test {
-    pub(super) file: Rc<File>,
-    pub(super) span: Span,
-    pub(super) sides: [ExpressionId; 2],
-    pub(super) terms: [TermId; 2],
+pub fn suite(store: &Store, tests: Vec<TestLine>) -> Suite {
+    let mut terms = if tests.is_empty() { Terms::default() } else { store.for_compiling() };
+    let name = terms.intern(":test");
+    let both = terms.add(Node::Constant(name));
+    let query = |test: &TestLine| Query { kind: QueryKind::Test, term: terms.apply_all(both, test.terms) };
+    let task = Task::Queries(tests.iter().map(query).collect());
+    let tests = tests.into_iter().map(|test| Box::new(test) as Box<dyn Test>).collect();
+    Suite { program: Program { terms, task }, tests }
 }
 
-impl Suite {
-    pub(super) fn new(store: &Store, tests: Vec<Test>) -> Self {
-        let mut terms = if tests.is_empty() { Terms::default() } else { store.for_compiling() };
-        let name = terms.intern(":test");
-        let both = terms.add(Node::Constant(name));
-        let query = |test: &Test| Query { kind: QueryKind::Test, term: terms.apply_all(both, test.terms) };
-        let task = Task::Queries(tests.iter().map(query).collect());
-        Self { program: Program { terms, task }, tests }
-    }
-}
-
-impl Test {
-    pub fn failed(&self, Mismatch { terms, values }: Mismatch) -> Diagnostic {
+impl Test for TestLine {
+    fn failed(&self, Mismatch { terms, values }: Mismatch) -> Diagnostic {
         let mut error = self.error("failed").note(format!("reduced to {}", equation(terms)));
         if values != terms {
             error = error.note(format!("as values, {}", equation(values)));
@@ -50,11 +44,12 @@ impl Test {
         error
     }
 
-    /// For a test whose sides were not both reduced.
-    pub fn stopped(&self) -> Diagnostic {
+    fn stopped(&self) -> Diagnostic {
         self.error("did not finish")
     }
+}
 
+impl TestLine {
     fn error(&self, outcome: &str) -> Diagnostic {
         let [left, right] = self.sides.map(|side| self.file.show(side));
         self.file.error(&self.span, format!("test {outcome}: {}", equation([&left, &right])))

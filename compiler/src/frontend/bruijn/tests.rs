@@ -160,7 +160,7 @@ fn a_long_unary_literal_is_computed_unless_it_is_quoted() {
     assert!(raw(&computed).len() < 1000);
     let term = main_of(&computed).term;
     let (normal, _) = normalise(&mut computed.terms, term, MOST_STEPS).unwrap();
-    assert_eq!(normal, literal::unary(&mut computed.terms, 54321));
+    assert_eq!(normal, church::unary(&mut computed.terms, 54321));
     let quoted = value("`(+54321u)");
     assert_eq!(quoted, format!("`[[{}0{}]]", "(1 ".repeat(54321), ")".repeat(54321)));
 }

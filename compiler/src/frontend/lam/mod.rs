@@ -19,6 +19,7 @@ pub const LANGUAGE: Language = Language {
     recognises: None,
     lower,
     session: |_| Box::new(session::Definitions::default()),
+    testing: None,
 };
 
 fn source(input: &Input) -> Result<Source, Diagnostic> {

@@ -23,6 +23,7 @@ pub const LANGUAGE: Language = Language {
     recognises: None,
     lower,
     session: |_| Box::new(Script::new()),
+    testing: None,
 };
 
 const PREDEFINED: &str = "\

@@ -12,14 +12,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use crate::cli::executable::Executable;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::{output, signals};
-
-pub const CHECK_CTRL_C_EVERY: Duration = Duration::from_millis(20);
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Output {
-    Shown,
-    Hidden,
-}
+use crate::repl::{CHECK_CTRL_C_EVERY, Output};
 
 /// Returns how long it ran.
 pub fn run(executable: &Executable, flags: &[OsString], output: Output) -> Result<Duration> {

@@ -6,33 +6,24 @@ use std::{env, thread};
 
 use birbc_runtime::modes::Status;
 
-use super::child::{CHECK_CTRL_C_EVERY, Output};
-use super::editor::Vocabulary;
+use super::host::{CHECK_CTRL_C_EVERY, Output};
+use super::vocabulary::{Argument, Vocabulary};
 use super::{Repl, exit};
-use crate::cli::failure::{Failure, Result};
-use crate::cli::{input, output, signals};
 use crate::frontend::Language;
 use crate::frontend::spelling::did_you_mean;
 use crate::support::diagnostic::Diagnostic;
+use crate::support::failure::{Failure, Result};
 use crate::support::source::Source;
 
-pub struct Command {
-    pub name: &'static str,
-    pub argument: Argument,
+struct Command {
+    name: &'static str,
+    argument: Argument,
     help: &'static str,
     run: fn(&mut Repl, &Source) -> Result,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Argument {
-    None,
-    Term,
-    File,
-    Language,
-}
-
 #[rustfmt::skip]
-pub const COMMANDS: &[Command] = &[
+const COMMANDS: &[Command] = &[
     Command { name: ":load", argument: Argument::File, run: Repl::load,
         help: "Take a file's definitions and answer its queries, in its language" },
     Command { name: ":watch", argument: Argument::File, run: Repl::watch,
@@ -73,7 +64,7 @@ impl Repl {
         }
         let error = |message: String| Diagnostic::new(message).at(line, 0..word.len());
         let Some(command) = COMMANDS.iter().find(|command| command.name == word) else {
-            let commands = self.vocabulary().commands;
+            let commands: Vec<_> = self.vocabulary().commands.into_iter().map(|(name, _)| name).collect();
             let longer = commands.iter().find(|name| name.starts_with(word)).map_or(word, |name| name);
             let hint = did_you_mean(longer, commands).unwrap_or_else(|| "`:help` lists them".to_owned());
             return Err(error(format!("there is no command `{word}`")).hint(hint).into());
@@ -88,7 +79,8 @@ impl Repl {
 
     pub(super) fn vocabulary(&mut self) -> Vocabulary {
         let session = self.session();
-        let commands = COMMANDS.iter().map(|command| command.name).chain(session.commands().iter().copied());
+        let own = session.commands().iter().map(|&name| (name, Argument::Term));
+        let commands = COMMANDS.iter().map(|command| (command.name, command.argument)).chain(own);
         Vocabulary { commands: commands.collect(), names: session.names() }
     }
 
@@ -99,7 +91,7 @@ impl Repl {
         let [language, commands] = tables.map(|rows: Vec<_>| {
             rows.iter().map(|(typed, meaning)| format!("  {typed:width$}  {meaning}\n")).collect::<String>()
         });
-        output::print(format!(
+        self.host.print(&format!(
             "In {}:\n{language}\nIn every language ({}):\n{commands}\n\
              Tab completes a name, and Ctrl-C stops a query.\n",
             self.language.name,
@@ -109,7 +101,7 @@ impl Repl {
 
     fn change_language(&mut self, name: &Source) -> Result {
         if name.text.is_empty() {
-            return output::print(format!("{}\n", self.language.name));
+            return self.host.print(&format!("{}\n", self.language.name));
         }
         self.language = Language::named(&name.text).ok_or_else(|| {
             Failure::fault(format!("there is no language `{}`", name.text))
@@ -127,7 +119,7 @@ impl Repl {
         let output = if self.session().shows_timed_results() { Output::Shown } else { Output::Hidden };
         let actions = self.session().enter(term)?;
         let time = self.perform(actions, output)?;
-        output::print(format!("{:.6} seconds\n", time.as_secs_f64()))
+        self.host.print(&format!("{:.6} seconds\n", time.as_secs_f64()))
     }
 
     fn load(&mut self, path: &Source) -> Result {
@@ -138,23 +130,23 @@ impl Repl {
     fn watch(&mut self, path: &Source) -> Result {
         let path = self.locate(&path.text);
         // The first time, a file that cannot be read is an error and no edit in progress.
-        input::read_file(&path)?;
+        self.host.read_file(&path)?;
         let mut loaded = None;
-        while !signals::caught_ctrl_c() {
+        while !self.host.caught_ctrl_c() {
             let version = version(&path);
             thread::sleep(5 * CHECK_CTRL_C_EVERY);
             // An editor may save in several steps, so the file has to be still for a moment.
             if version.is_some() && version != loaded && version == self::version(&path) {
                 loaded = version;
                 match self.load_file(&path) {
-                    Err(failure) if failure.status == Status::Success || signals::caught_ctrl_c() => {
+                    Err(failure) if failure.status == Status::Success || self.host.caught_ctrl_c() => {
                         return Err(failure);
                     }
-                    Err(failure) => _ = failure.report(),
+                    Err(failure) => self.host.report(&failure),
                     Ok(()) => {}
                 }
                 if self.is_interactive {
-                    output::print(format!("watching {}; Ctrl-C stops\n", path.display()))?;
+                    self.host.print(&format!("watching {}; Ctrl-C stops\n", path.display()))?;
                 }
             }
         }
@@ -170,7 +162,7 @@ impl Repl {
 
     /// Changes to the language that the file's extension names, unless the file is refused.
     fn load_file(&mut self, path: &Path) -> Result {
-        let input = input::read_file(path)?;
+        let input = self.host.read_file(path)?;
         let before = self.language;
         self.language = Language::by_extension(path).unwrap_or(before);
         let actions = self.session().load(&input).inspect_err(|_| self.language = before)?;

@@ -1,0 +1,115 @@
+//! The terms that encode numbers, characters and strings.
+
+use num_bigint::{BigInt, Sign};
+
+use super::church::unary;
+use super::labels;
+use super::literal::{Fraction, Literal};
+use super::store::Store;
+use crate::core::{Index, TermId, Terms};
+
+/// Past this, a unary literal is too large to be a label, so only a quote could tell that it is computed.
+const LONGEST_COMPILED_NUMERAL: u64 = labels::MOST_NODES as u64 / 2;
+
+impl Literal {
+    /// What the literal stands for, where `text` spells it. Nothing if it is too large.
+    pub fn term(&self, text: &str, store: &mut Store) -> Option<TermId> {
+        store.literal(text, self.least_size(), |store| self.encode(store))
+    }
+
+    /// At least so many nodes are in its term. Only counts what can be far larger than its text.
+    fn least_size(&self) -> u64 {
+        match self {
+            Self::Unary(number) => number.saturating_mul(2).saturating_add(3),
+            Self::DeBruijn(number) => number.saturating_add(2),
+            Self::Text(text) => text.len() as u64 * 5,
+            _ => 0,
+        }
+    }
+
+    pub fn encode(&self, store: &mut Store) -> TermId {
+        let terms = &mut store.terms;
+        match self {
+            Self::Unary(number) => {
+                let numeral = unary(terms, *number);
+                if *number > LONGEST_COMPILED_NUMERAL {
+                    store.compute_instead(numeral, *number);
+                }
+                numeral
+            }
+            Self::DeBruijn(number) => {
+                let index = terms.variable(Index(*number as u32));
+                terms.lambdas(*number as usize + 1, index)
+            }
+            Self::Binary(number) => {
+                positional(terms, 2, (0..number.bits()).map(|bit| number.bit(bit).into()))
+            }
+            Self::Ternary(number) => ternary(terms, number),
+            Self::Rational(fraction) => rational(terms, fraction),
+            Self::Real(fraction) => real(terms, fraction),
+            Self::Complex(parts) => {
+                let [first, second] = parts.each_ref().map(|part| {
+                    let (part, precision) = (real(terms, part), terms.variable(Index(1)));
+                    terms.apply(part, precision)
+                });
+                let parts = pair(terms, first, second);
+                terms.lambda(parts)
+            }
+            Self::Character(code) => character(store, *code),
+            Self::Text(text) => {
+                let mut list = unary(terms, 0);
+                for &code in text.iter().rev() {
+                    let head = character(store, code);
+                    list = pair(&mut store.terms, head, list);
+                }
+                list
+            }
+        }
+    }
+}
+
+/// Always eight bits, unlike the binary number of the same value.
+fn character(store: &mut Store, code: u8) -> TermId {
+    let body = positional(&mut store.terms, 2, (0..8).map(|bit| code >> bit & 1));
+    store.share(&format!("'{}'", code.escape_ascii()), body)
+}
+
+/// Each digit, lowest first, is the index of that value, and the index `radix` ends them.
+fn positional(terms: &mut Terms, radix: u32, digits: impl DoubleEndedIterator<Item = u8>) -> TermId {
+    let end = terms.variable(Index(radix));
+    let body = digits.rfold(end, |higher, digit| {
+        let digit = terms.variable(Index(digit.into()));
+        terms.apply(digit, higher)
+    });
+    terms.lambdas(radix as usize + 1, body)
+}
+
+/// Balanced: the digit 2 stands for -1.
+fn ternary(terms: &mut Terms, number: &BigInt) -> TermId {
+    let (sign, mut trits) = number.to_radix_le(3);
+    trits.push(0);
+    let mut carry = 0;
+    for trit in &mut trits {
+        let sum = *trit + carry;
+        carry = u8::from(sum >= 2);
+        *trit = if sign == Sign::Minus { 3 - sum } else { sum } % 3;
+    }
+    let length = trits.iter().rposition(|&trit| trit != 0).map_or(0, |highest| highest + 1);
+    positional(terms, 3, trits[..length].iter().copied())
+}
+
+fn pair(terms: &mut Terms, first: TermId, second: TermId) -> TermId {
+    let selector = terms.variable(Index(0));
+    let body = terms.apply_all(selector, [first, second]);
+    terms.lambda(body)
+}
+
+fn rational(terms: &mut Terms, fraction: &Fraction) -> TermId {
+    let (above, below) = (ternary(terms, &fraction.numerator), ternary(terms, &(&fraction.denominator - 1)));
+    pair(terms, above, below)
+}
+
+fn real(terms: &mut Terms, fraction: &Fraction) -> TermId {
+    let rational = rational(terms, fraction);
+    terms.lambda(rational)
+}

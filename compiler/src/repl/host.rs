@@ -1,0 +1,41 @@
+//! What the REPL needs of the process that it runs in. The command line provides it, by its flags.
+
+use std::path::Path;
+use std::time::Duration;
+
+use crate::core::Program;
+use crate::frontend::testing::Suite;
+use crate::support::failure::{Failure, Result};
+use crate::support::source::Input;
+
+/// How long anything that waits may leave Ctrl-C unanswered.
+pub const CHECK_CTRL_C_EVERY: Duration = Duration::from_millis(20);
+
+/// What becomes of the result that a program prints.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Output {
+    Shown,
+    Hidden,
+}
+
+pub trait Host {
+    /// Compiles and runs `program`, and returns how long it ran.
+    fn run(&self, program: &Program, output: Output) -> Result<Duration>;
+
+    /// Reports each test that does not pass, and fails if there is one.
+    fn test(&self, suite: &Suite) -> Result;
+
+    fn read_file(&self, path: &Path) -> Result<Input>;
+
+    /// Writes to standard output.
+    fn print(&self, text: &str) -> Result;
+
+    /// Shows a failure that the REPL carries on after.
+    fn report(&self, failure: &Failure);
+
+    /// From now on, Ctrl-C does not end the process. Forgets any that came before.
+    fn catch_ctrl_c(&self);
+
+    /// Whether Ctrl-C has come since [`Self::catch_ctrl_c`].
+    fn caught_ctrl_c(&self) -> bool;
+}

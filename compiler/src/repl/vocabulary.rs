@@ -1,0 +1,82 @@
+//! The words that can be typed at the prompt, and completing them with Tab.
+
+use rustyline::Context;
+use rustyline::completion::{Completer, FilenameCompleter, Pair};
+
+use crate::frontend::LANGUAGES;
+
+/// What follows a command.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Argument {
+    None,
+    Term,
+    File,
+    Language,
+}
+
+pub struct Vocabulary {
+    pub commands: Vec<(&'static str, Argument)>,
+    pub names: Vec<String>,
+}
+
+/// Completes the longest end of `typed` that begins one of `words`, and does not begin inside a word itself.
+fn complete_word<'a>(typed: &str, words: impl Iterator<Item = &'a str> + Clone) -> (usize, Vec<Pair>) {
+    let after_separators = typed.match_indices(|letter: char| !letter.is_alphanumeric());
+    let starts = after_separators.flat_map(|(offset, separator)| [offset, offset + separator.len()]);
+    let begun = |start: usize| words.clone().filter(move |word| word.starts_with(&typed[start..]));
+    let Some(start) = [0].into_iter().chain(starts).find(|&start| begun(start).next().is_some()) else {
+        return (typed.len(), Vec::new());
+    };
+    let mut found: Vec<&str> = begun(start).collect();
+    found.sort_unstable();
+    (start, found.into_iter().map(|word| Pair { display: word.into(), replacement: word.into() }).collect())
+}
+
+impl Completer for Vocabulary {
+    type Candidate = Pair;
+
+    fn complete(&self, line: &str, cursor: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<Pair>)> {
+        let typed = &line[..cursor];
+        let command =
+            typed.split_once(' ').and_then(|(word, _)| self.commands.iter().find(|(name, _)| *name == word));
+        Ok(match command.map(|&(_, argument)| argument) {
+            Some(Argument::File) => FilenameCompleter::new().complete_path(line, cursor)?,
+            Some(Argument::Language) => complete_word(typed, LANGUAGES.iter().map(|language| language.name)),
+            None if typed.starts_with(':') && !typed.contains(' ') => {
+                complete_word(typed, self.commands.iter().map(|&(name, _)| name))
+            }
+            _ => complete_word(typed, self.names.iter().map(String::as_str)),
+        })
+    }
+}
+
+impl rustyline::Helper for Vocabulary {}
+impl rustyline::highlight::Highlighter for Vocabulary {}
+impl rustyline::validate::Validator for Vocabulary {}
+impl rustyline::hint::Hinter for Vocabulary {
+    type Hint = String;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_longest_end_of_the_line_that_begins_a_name_is_completed() {
+        let names = ["kestrel", "[Cons]", "[this is false]", "N.add", "add", "…+…"];
+        for (typed, expected) in [
+            ("🐧kes", "🐧kestrel"),
+            ("K[Co", "K[Cons]"),
+            ("[[[this is", "[[[this is false]"),
+            ("(N.a", "(N.add"),
+            ("x.a", "x.add"),
+            ("f …", "f …+…"),
+            ("bad", ""),
+        ] {
+            let (start, found) = complete_word(typed, names.into_iter());
+            let completed: String =
+                found.iter().map(|word| [&typed[..start], &word.replacement].concat()).collect();
+            assert_eq!(completed, expected);
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! The boundaries that `ARCHITECTURE.md` draws, checked against the paths that the source files mention.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
+
+use crate::support::workspace;
+
+/// Each entry of `compiler/src`, with the others that it may import.
+const LAYERS: &[(&str, &[&str])] = &[
+    ("support", &[]),
+    ("core", &["support"]),
+    ("frontend", &["support", "core"]),
+    ("middle", &["support", "core"]),
+    ("backend", &["support", "core", "middle"]),
+    ("pipeline", &["support", "core", "middle", "backend"]),
+    ("tools", &["support", "core"]),
+    ("repl", &["support", "core", "frontend", "tools"]),
+    ("api", &["support", "core", "frontend", "backend", "pipeline"]),
+    ("cli", &["support", "core", "frontend", "middle", "backend", "pipeline", "tools", "repl"]),
+];
+
+/// The names that lead from a crate's root to a module or an item.
+type ModulePath = Vec<String>;
+
+struct Module {
+    path: ModulePath,
+    /// What it reaches through `crate::` and `super::`, outside its unit tests.
+    mentions: BTreeSet<ModulePath>,
+}
+
+fn modules(folder: &Path, parent: &[String]) -> Vec<Module> {
+    let mut found = Vec::new();
+    for file in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        let name = file.file_stem().unwrap().to_str().unwrap().to_owned();
+        let mut path = parent.to_vec();
+        path.extend((!["mod", "lib", "main"].contains(&&*name)).then(|| name.clone()));
+        if file.is_dir() {
+            found.extend(modules(&file, &path));
+        } else if file.extension().is_some_and(|extension| extension == "rs") && name != "tests" {
+            found.push(Module { mentions: mentions(&fs::read_to_string(file).unwrap(), &path), path });
+        }
+    }
+    found
+}
+
+fn mentions(text: &str, module: &[String]) -> BTreeSet<ModulePath> {
+    let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
+    let code: String = code.lines().map(str::trim).filter(|line| !line.starts_with("//")).collect();
+    let mut found = BTreeSet::new();
+    for (start, _) in code.match_indices("crate::").chain(code.match_indices("super::")) {
+        if !code[..start].ends_with("::") {
+            read_paths(&code[start..], module.to_vec(), &mut found);
+        }
+    }
+    found
+}
+
+/// Reads `a::b` or `a::{b, c::d}` at the start of `text`, and returns what follows.
+fn read_paths<'a>(text: &'a str, mut path: ModulePath, found: &mut BTreeSet<ModulePath>) -> &'a str {
+    if let Some(mut rest) = text.strip_prefix('{') {
+        while !rest.starts_with('}') {
+            rest = read_paths(rest, path.clone(), found);
+            rest = rest[rest.find([',', '}']).unwrap()..].trim_start_matches([',', ' ']);
+        }
+        return &rest[1..];
+    }
+    let rest = text.trim_start_matches(|letter: char| letter.is_alphanumeric() || letter == '_');
+    match &text[..text.len() - rest.len()] {
+        "crate" => path.clear(),
+        "super" => drop(path.pop()),
+        name => path.push(name.to_owned()),
+    }
+    match rest.strip_prefix("::") {
+        Some(rest) => read_paths(rest, path, found),
+        None => {
+            found.insert(path);
+            rest
+        }
+    }
+}
+
+#[test]
+fn imports_between_the_top_folders_point_one_way() {
+    let mut wrong = Vec::new();
+    for module in modules(&workspace().join("compiler/src"), &[]) {
+        let Some(layer) = module.path.first() else { continue };
+        let (_, below) = LAYERS.iter().find(|(name, _)| name == layer).expect("each entry is in `LAYERS`");
+        let upward = module.mentions.iter().filter(|path| path[0] != *layer && !below.contains(&&*path[0]));
+        wrong.extend(upward.map(|path| format!("{} imports {}", module.path.join("::"), path.join("::"))));
+    }
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
