@@ -15,7 +15,10 @@
 //! **Collection** happens only after an exit. The roots are the object being entered, every word of the
 //! stack, and the old objects in the remembered set. Any heap object may move.
 
-use crate::print::{Index, NameId, Token};
+use alloc::format;
+use alloc::string::String;
+
+use birbc_notation::answer;
 
 pub const WORD: usize = 8;
 
@@ -39,6 +42,14 @@ pub const NUMBER: u64 = 1 << 62;
 
 pub const DESCRIPTOR_SYMBOL: &str = "birb_descriptor";
 pub const EXIT_SYMBOL: &str = "birb_exit";
+/// The drivers of a program that is one term, and of one that is a list of queries.
+pub const TERM_DRIVER_SYMBOL: &str = "birb_run_term";
+pub const QUERY_DRIVER_SYMBOL: &str = "birb_answer_queries";
+
+/// Where the runtime has the [`answer::Writer`] of this kind.
+pub fn writer_symbol(kind: answer::Kind) -> String {
+    format!("birb_write_{}", format!("{kind:?}").to_uppercase())
+}
 
 /// What an object is. Kinds with the top bit set need the collector's attention.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -200,10 +211,23 @@ pub struct Numeral {
     pub formula: Table,
 }
 
+/// How some of the queries are answered.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Style {
+    /// The address of a [`writer_symbol`].
+    pub writer: u64,
+    /// UTF-8 to write after an answer, and before a fault.
+    pub epilogue: Table,
+    pub fault: Table,
+}
+
 /// All that the runtime knows of the program, at [`DESCRIPTOR_SYMBOL`].
 #[repr(C)]
 pub struct Descriptor {
     pub builtins: [Header; Builtin::ALL.len()],
+    /// The address of [`TERM_DRIVER_SYMBOL`] or [`QUERY_DRIVER_SYMBOL`].
+    pub driver: u64,
     /// Nonzero if the program is a list of queries, and not one term.
     pub has_queries: u64,
     /// The number of the default `IoMode`.
@@ -214,32 +238,15 @@ pub struct Descriptor {
     pub input_is_bits: u64,
     /// Bytes to read before standard input.
     pub input: Table,
-    /// The number of each query's `QueryKind`, a byte each.
+    /// For each query a byte: its place in `styles`, a table of [`Style`]s.
     pub queries: Table,
+    pub styles: Table,
     /// A [`Table`] of UTF-8 for each name.
     pub names: Table,
     /// [`Binder`]s, in the order of their code addresses and positions.
     pub binders: Table,
     /// [`Numeral`]s, in the order of their code addresses.
     pub numerals: Table,
-    /// 32-bit words. For each label: its name as a constant, then its term; see [`encode_token`].
+    /// 32-bit words. For each label: its name as a constant, then its term; see `Token::encode`.
     pub labels: Table,
-}
-
-pub fn encode_token(token: Token) -> u32 {
-    match token {
-        Token::Lambda(_) => 0,
-        Token::Apply => 1,
-        Token::Variable(index) => 2 + index.0 * 2,
-        Token::Constant(name) => 3 + name.0 * 2,
-    }
-}
-
-pub fn decode_token(word: u32) -> Token {
-    match word {
-        0 => Token::Lambda(None),
-        1 => Token::Apply,
-        _ if word.is_multiple_of(2) => Token::Variable(Index(word / 2 - 1)),
-        _ => Token::Constant(NameId(word / 2 - 1)),
-    }
 }

@@ -11,7 +11,5 @@ pub mod cgroup;
 #[cfg(birb_freestanding)]
 mod executable;
 pub mod formula;
-pub mod modes;
-pub mod natural;
 pub mod options;
-pub mod print;
+pub mod status;

@@ -3,29 +3,13 @@
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::fmt;
 use core::time::Duration;
 
-use crate::modes::{Format, IoMode};
+use birbc_notation::modes::{Format, IoMode};
+use birbc_notation::quantity::{ByteSize, parse_seconds};
 
-pub const HELP: &str = "
-Options:
-  --io MODE          How the term meets standard input and output:
-                       none    print its normal form, and read nothing
-                       sheep   a filter on Sheep's bit streams
-                       bytes   a filter on BLC lists of bytes
-                       bits    a filter on BLC lists of bits, written as 0 and 1
-                       chars   a filter on bruijn strings
-                       bruijn  apply it to a bruijn string, and print the normal form
-  --format FORMAT    How a normal form is printed; here Church 2:
-                       birb      [[(1 (1 0))]], with birds where they fit
-                       debruijn  [[(1 (1 0))]]
-                       lambda    λa.λb.a (a b)
-                       blc       0000011100111010
-                       size      16, its length in BLC bits
-                       value     2u
-                       bruijn    the term, its value and its names, a line each
-  --max-memory SIZE  Stop past this much heap and stack, such as 512M or 4G
+/// The part of `--help` after `--io` and `--format`.
+pub const HELP: &str = "  --max-memory SIZE  Stop past this much heap and stack, such as 512M or 4G
                      [default: three quarters of the memory at hand]
   --timeout SECONDS  Stop after this long, such as 10 or 0.5
   --stats            Report time, allocation and peak memory on standard error
@@ -101,56 +85,6 @@ impl Value<'_> {
     }
 }
 
-/// A positive number of bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ByteSize(pub u64);
-
-impl ByteSize {
-    const UNITS: [char; 4] = ['K', 'M', 'G', 'T'];
-
-    /// Reads `4096`, `512M`, `1.5g`, `2GB` or `2GiB`. Every unit is a power of 1024.
-    pub fn parse(text: &str) -> Option<Self> {
-        let (number, unit) =
-            text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
-        let unit = unit.to_ascii_uppercase();
-        let power = match Self::UNITS.iter().position(|&letter| unit.starts_with(letter)) {
-            Some(position) if matches!(&unit[1..], "" | "B" | "IB") => position + 1,
-            None if matches!(unit.as_str(), "" | "B") => 0,
-            _ => return None,
-        };
-        scale_decimal(number, 1 << (10 * power)).map(Self)
-    }
-}
-
-impl fmt::Display for ByteSize {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let power = (self.0.max(1).ilog2() / 10).min(Self::UNITS.len() as u32);
-        write!(out, "{}", self.0 >> (10 * power))?;
-        if power == 0 {
-            return out.write_str("B");
-        }
-        let tenths = ((self.0 & ((1 << (10 * power)) - 1)) * 10) >> (10 * power);
-        if tenths > 0 {
-            write!(out, ".{tenths}")?;
-        }
-        write!(out, "{}", Self::UNITS[power as usize - 1])
-    }
-}
-
-pub fn parse_seconds(text: &str) -> Option<Duration> {
-    scale_decimal(text.strip_suffix('s').unwrap_or(text), 1_000_000_000).map(Duration::from_nanos)
-}
-
-/// A positive decimal number times `unit`, saturating.
-fn scale_decimal(text: &str, unit: u64) -> Option<u64> {
-    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-    let digit = |letter: char| letter.to_digit(10).map(u64::from);
-    let whole =
-        whole.chars().try_fold(0_u64, |sum, c| Some(sum.saturating_mul(10).saturating_add(digit(c)?)))?;
-    let fraction = fraction.chars().rev().try_fold(0, |sum, c| Some((sum + digit(c)? * unit) / 10))?;
-    Some(whole.saturating_mul(unit).saturating_add(fraction)).filter(|&scaled| scaled > 0)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -174,19 +108,12 @@ mod tests {
     #[test]
     fn mistakes_name_the_flag_and_what_it_takes() {
         for (line, message) in [
-            ("--io", "--io needs one of none, sheep, bytes, bits, chars, bruijn"),
+            ("--first-query", "--first-query needs a number"),
             ("--timeout 0", "--timeout needs seconds, such as 10 or 0.5, not `0`"),
             ("--max-memory 4X", "--max-memory needs a size such as 512M or 4G, not `4X`"),
             ("--stats=no", "unknown argument `--stats=no`; --help lists the options"),
         ] {
             assert_eq!(parse(line), Err(message.into()));
-        }
-    }
-
-    #[test]
-    fn sizes_print_as_they_are_typed() {
-        for text in ["100B", "64M", "1.5G", "2048T"] {
-            assert_eq!(ByteSize::parse(text).map(|size| size.to_string()).as_deref(), Some(text));
         }
     }
 }

@@ -1,9 +1,11 @@
 //! The program's read-only data: the descriptor and its tables, and the static objects.
 
+use std::iter::StepBy;
 use std::mem::offset_of;
+use std::ops::RangeFrom;
 
+use birbc_notation::Token;
 use birbc_runtime::abi::{self, Builtin, Descriptor, Kind, THUNK_FIELDS, WORD};
-use birbc_runtime::print::Token;
 use cranelift_entity::PrimaryMap;
 
 use super::assembler::stub_header;
@@ -11,7 +13,7 @@ use super::pieces::Pieces;
 use super::plan::header;
 use super::stubs;
 use super::symbol::{Stub, Symbol, TableId};
-use crate::core::{EmbeddedInput, Main, Program, Task, Terms};
+use crate::core::{EmbeddedInput, Main, Program, Query, Task, Terms};
 use crate::middle::ir::{Module, Numeral, Primitive, Static, StaticId};
 
 /// What the linker is to write to a word of the data.
@@ -26,6 +28,8 @@ pub enum Pointer {
 pub struct Data {
     pub bytes: Vec<u8>,
     pub pointers: Vec<(usize, Pointer)>,
+    /// The words that get the address of a symbol of the runtime. Only what they name is linked.
+    pub imports: Vec<(usize, String)>,
     pub static_offsets: PrimaryMap<StaticId, usize>,
     pub table_offsets: PrimaryMap<TableId, usize>,
     pub partial_headers_offset: usize,
@@ -36,6 +40,7 @@ impl Data {
         let mut data = Self {
             bytes: vec![0; size_of::<Descriptor>()],
             pointers: Vec::new(),
+            imports: Vec::new(),
             static_offsets: PrimaryMap::new(),
             table_offsets: PrimaryMap::new(),
             partial_headers_offset: size_of::<Descriptor>(),
@@ -53,12 +58,13 @@ impl Data {
         data.names(&program.terms);
         data.binders(module);
         data.numerals(module);
-        let (main, kinds) = match &program.task {
-            Task::Main(main) => (Some(main), Vec::new()),
-            Task::Queries(queries) => (None, queries.iter().map(|query| query.kind as u8).collect()),
+        let (main, queries, driver) = match &program.task {
+            Task::Main(main) => (Some(main), &[][..], abi::TERM_DRIVER_SYMBOL),
+            Task::Queries(queries) => (None, &queries[..], abi::QUERY_DRIVER_SYMBOL),
         };
+        data.imports.push((offset_of!(Descriptor, driver), driver.to_owned()));
         data.set(offset_of!(Descriptor, has_queries), main.is_none().into());
-        data.byte_table(offset_of!(Descriptor, queries), &kinds, 1);
+        data.queries(queries);
         data.main(main, &program.terms);
         data
     }
@@ -80,6 +86,14 @@ impl Data {
     fn begin_table(&mut self, offset: usize, length: usize) {
         self.pointers.push((offset + offset_of!(abi::Table, address), Pointer::Data(self.bytes.len())));
         self.set(offset + offset_of!(abi::Table, length), length as u64);
+    }
+
+    /// Makes the table at `offset` one of `length` blank entries, and returns their offsets.
+    fn entries<T>(&mut self, offset: usize, length: usize) -> StepBy<RangeFrom<usize>> {
+        self.begin_table(offset, length);
+        let start = self.bytes.len();
+        self.bytes.resize(start + length * size_of::<T>(), 0);
+        (start..).step_by(size_of::<T>())
     }
 
     fn byte_table(&mut self, offset: usize, bytes: &[u8], element_size: usize) {
@@ -129,9 +143,7 @@ impl Data {
     }
 
     fn names(&mut self, terms: &Terms) {
-        self.begin_table(offset_of!(Descriptor, names), terms.names().len());
-        let tables = (self.bytes.len()..).step_by(size_of::<abi::Table>());
-        self.bytes.resize(self.bytes.len() + terms.names().len() * size_of::<abi::Table>(), 0);
+        let tables = self.entries::<abi::Table>(offset_of!(Descriptor, names), terms.names().len());
         tables.zip(terms.names()).for_each(|(table, name)| self.byte_table(table, name.as_bytes(), 1));
     }
 
@@ -148,9 +160,7 @@ impl Data {
     }
 
     fn numerals(&mut self, module: &Module) {
-        self.begin_table(offset_of!(Descriptor, numerals), module.numerals.len());
-        let entries = (self.bytes.len()..).step_by(size_of::<abi::Numeral>());
-        self.bytes.resize(self.bytes.len() + module.numerals.len() * size_of::<abi::Numeral>(), 0);
+        let entries = self.entries::<abi::Numeral>(offset_of!(Descriptor, numerals), module.numerals.len());
         for (entry, Numeral { function, formula, integer }) in entries.zip(&module.numerals) {
             let headers = [
                 (offset_of!(abi::Numeral, function), Some(*function)),
@@ -163,6 +173,24 @@ impl Data {
             self.set(entry + offset_of!(abi::Numeral, arguments), formula.arguments.into());
             self.begin_table(entry + offset_of!(abi::Numeral, formula), formula.steps.len());
             formula.steps.iter().for_each(|step| self.word(step.encode()));
+        }
+    }
+
+    fn queries(&mut self, queries: &[Query]) {
+        let mut styles = Vec::new();
+        let place_of = |query: &Query| {
+            let place = styles.iter().position(|&style| style == query.style).unwrap_or(styles.len());
+            styles.extend((place == styles.len()).then_some(query.style));
+            place as u8
+        };
+        let places: Vec<u8> = queries.iter().map(place_of).collect();
+        self.byte_table(offset_of!(Descriptor, queries), &places, 1);
+        for (entry, style) in
+            self.entries::<abi::Style>(offset_of!(Descriptor, styles), styles.len()).zip(styles)
+        {
+            self.imports.push((entry + offset_of!(abi::Style, writer), abi::writer_symbol(style.kind)));
+            self.byte_table(entry + offset_of!(abi::Style, epilogue), style.epilogue.as_bytes(), 1);
+            self.byte_table(entry + offset_of!(abi::Style, fault), style.fault.as_bytes(), 1);
         }
     }
 
@@ -182,7 +210,7 @@ impl Data {
                 .labels
                 .iter()
                 .flat_map(|label| [Token::Constant(label.name)].into_iter().chain(terms.tokens(label.term)));
-            labels.extend(tokens.flat_map(|token| abi::encode_token(token).to_le_bytes()));
+            labels.extend(tokens.flat_map(|token| token.encode().to_le_bytes()));
         }
         self.byte_table(offset_of!(Descriptor, input), &input, 1);
         self.byte_table(offset_of!(Descriptor, labels), &labels, size_of::<u32>());

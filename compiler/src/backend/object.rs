@@ -88,6 +88,20 @@ impl Text {
     }
 }
 
+/// A symbol for the linker to find in the runtime.
+fn undefined(name: &str) -> ElfSymbol {
+    ElfSymbol {
+        name: name.into(),
+        value: 0,
+        size: 0,
+        kind: SymbolKind::Unknown,
+        scope: SymbolScope::Dynamic,
+        weak: false,
+        section: SymbolSection::Undefined,
+        flags: SymbolFlags::None,
+    }
+}
+
 /// `name` gives the symbols to keep, if any.
 pub fn write(
     (isa, target): (OwnedTargetIsa, Target),
@@ -144,12 +158,16 @@ pub fn write(
     let places = place(elf.symbol(text_symbol)).zip(place(elf.symbol(data_symbol)));
     let ((text_section, text_start), (data_section, data_start)) =
         places.ok_or_else(|| Error::internal("no sections"))?;
-    for &(offset, pointer) in &data.pointers {
+    let own = data.pointers.iter().map(|&(offset, pointer)| {
         let (base, addend) = match pointer {
             Pointer::Symbol(symbol) => text.locate(&data, symbol),
             Pointer::Data(offset) => (Base::Data, offset as i64),
         };
-        let symbol = if let Base::Text = base { text_symbol } else { data_symbol };
+        (offset, if let Base::Text = base { text_symbol } else { data_symbol }, addend)
+    });
+    let imported: Vec<_> =
+        (data.imports.iter()).map(|(offset, name)| (*offset, elf.add_symbol(undefined(name)), 0)).collect();
+    for (offset, symbol, addend) in own.chain(imported) {
         let flags = RelocationFlags::Generic {
             kind: RelocationKind::Absolute,
             encoding: RelocationEncoding::Generic,

@@ -8,7 +8,7 @@ use std::time::Duration;
 use std::{fs, panic, thread};
 
 use birbc_runtime::cgroup;
-use birbc_runtime::modes::Status;
+use birbc_runtime::status::Status;
 use rustix::process::{Resource, getrlimit};
 
 use crate::support::cleanup;

@@ -3,7 +3,8 @@
 use std::ffi::OsString;
 use std::io;
 
-use birbc_runtime::modes::{Format, IoMode, Status};
+use birbc_notation::modes::{Format, IoMode};
+use birbc_runtime::status::Status;
 
 use super::build::BuildArguments;
 use super::failure::{Failure, Result};

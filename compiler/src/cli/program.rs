@@ -1,6 +1,6 @@
 //! The arguments that `birbc FILE` and `birbc run FILE` have in common, and loading a program by them.
 
-use birbc_runtime::modes::{Format, IoMode};
+use birbc_notation::modes::{Format, IoMode};
 
 use super::build::BuildArguments;
 use super::failure::{Failure, Result};

@@ -7,9 +7,9 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use birbc_runtime::modes::Status;
-use birbc_runtime::options::ByteSize;
-use birbc_runtime::print::Mismatch;
+use birbc_notation::answer::Mismatch;
+use birbc_notation::quantity::ByteSize;
+use birbc_runtime::status::Status;
 
 use super::build::BuildArguments;
 use super::executable::Executable;

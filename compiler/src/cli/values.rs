@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use birbc_runtime::modes::{Format, IoMode};
-use birbc_runtime::options::{ByteSize, parse_seconds};
+use birbc_notation::modes::{Format, IoMode};
+use birbc_notation::quantity::{ByteSize, parse_seconds};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::frontend::{LANGUAGES, Language};

@@ -4,5 +4,5 @@ mod program;
 mod term;
 mod text;
 
-pub use program::{EmbeddedInput, Label, Main, Program, Query, Task};
+pub use program::{EmbeddedInput, Label, Main, Program, Query, Style, Task};
 pub use term::{DefinitionId, Index, Level, MAX_NODES, NameId, Node, TermId, Terms};

@@ -1,6 +1,7 @@
 //! A whole program: its terms, and what its executable does with them.
 
-use birbc_runtime::modes::{Format, IoMode, QueryKind};
+use birbc_notation::answer;
+use birbc_notation::modes::{Format, IoMode};
 
 use super::{NameId, TermId, Terms};
 
@@ -14,7 +15,7 @@ pub struct Program {
 impl Program {
     /// The names that a comparison's result `λx.λy.…` prints with, in a program that prints names.
     pub fn boolean_binders(&self) -> Option<[NameId; 2]> {
-        let prints_names = matches!(&self.task, Task::Queries(queries) if queries.iter().any(|query| query.kind == QueryKind::Lambo));
+        let prints_names = matches!(&self.task, Task::Queries(queries) if queries.iter().any(|query| query.style.kind == answer::Kind::Named));
         Some([self.terms.find_name("x")?, self.terms.find_name("y")?]).filter(|_| prints_names)
     }
 }
@@ -70,6 +71,25 @@ pub struct Label {
 /// A term to normalise, and how to show the result.
 #[derive(Clone, Copy, Debug)]
 pub struct Query {
-    pub kind: QueryKind,
+    pub style: &'static Style,
     pub term: TermId,
+}
+
+/// How a language wants the answer to a query shown.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Style {
+    /// What `--emit core` calls such a query.
+    pub name: &'static str,
+    pub kind: answer::Kind,
+    /// Lines to print after the answer.
+    pub epilogue: &'static str,
+    /// If the answer is a fault that ends the program, this goes before it on standard error.
+    pub fault: &'static str,
+}
+
+impl Style {
+    /// The answer alone.
+    pub const fn plain(name: &'static str, kind: answer::Kind) -> Self {
+        Self { name, kind, epilogue: "", fault: "" }
+    }
 }

@@ -1,7 +1,7 @@
 //! Lambda terms with de Bruijn indices, stored so that equal terms have equal ids.
 
-pub use birbc_runtime::print::{Index, Level, NameId};
-use birbc_runtime::print::{Token, token_of};
+pub use birbc_notation::{Index, Level, NameId};
+use birbc_notation::{Token, token_of};
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 

@@ -64,7 +64,7 @@ impl fmt::Display for Program {
             Task::Main(main) => write!(out, "main = {}\n{}", terms.display(main.term), main.embedded_input),
             Task::Queries(queries) => queries
                 .iter()
-                .try_for_each(|query| writeln!(out, "{:?}: {}", query.kind, terms.display(query.term))),
+                .try_for_each(|query| writeln!(out, "{}: {}", query.style.name, terms.display(query.term))),
         }
     }
 }

@@ -2,8 +2,8 @@
 
 mod session;
 
-use birbc_runtime::modes::{Format, IoMode};
-use birbc_runtime::print::BIRDS;
+use birbc_notation::BIRDS;
+use birbc_notation::modes::{Format, IoMode};
 
 use super::{Context, Language, Lowered, decode};
 use crate::core::{Main, Program, Task, TermId, Terms};

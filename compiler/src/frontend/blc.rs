@@ -7,7 +7,7 @@
 
 mod session;
 
-use birbc_runtime::modes::{Format, IoMode};
+use birbc_notation::modes::{Format, IoMode};
 
 use super::prefix::PrefixBuilder;
 use super::{Language, Lowered, decode};

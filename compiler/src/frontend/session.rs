@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use birbc_runtime::modes::{Format, IoMode};
+use birbc_notation::modes::{Format, IoMode};
 
 use super::testing::Suite;
 use crate::core::{Main, Program, Query, Task, TermId, Terms};

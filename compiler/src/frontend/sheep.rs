@@ -8,7 +8,7 @@
 
 mod session;
 
-use birbc_runtime::modes::{Format, IoMode};
+use birbc_notation::modes::{Format, IoMode};
 use rustc_hash::FxHashMap;
 
 use super::prefix::PrefixBuilder;
@@ -40,7 +40,7 @@ fn lower(input: &Input, _: &Context) -> Result<Lowered, Diagnostics> {
     while parser.definition()? {}
     parser.check_defined([].into_iter())?;
     let main = parser.main()?;
-    Ok(Program { terms: parser.terms, task: Task::Main(Main::new(main, IoMode::Sheep, Format::Lambda)) }
+    Ok(Program { terms: parser.terms, task: Task::Main(Main::new(main, IoMode::MarkedBits, Format::Lambda)) }
         .into())
 }
 

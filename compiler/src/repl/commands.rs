@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 use std::{env, thread};
 
-use birbc_runtime::modes::Status;
+use birbc_runtime::status::Status;
 
 use super::host::{CHECK_CTRL_C_EVERY, Output};
 use super::vocabulary::{Argument, Vocabulary};

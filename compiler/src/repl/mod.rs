@@ -8,7 +8,7 @@ mod vocabulary;
 use std::io::{self, BufRead, Read};
 use std::time::Duration;
 
-use birbc_runtime::modes::Status;
+use birbc_runtime::status::Status;
 use rustc_hash::FxHashMap;
 
 use crate::frontend::session::{Action, Session};

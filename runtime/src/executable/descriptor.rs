@@ -2,9 +2,12 @@
 
 use alloc::vec::Vec;
 
-use crate::abi::{self, Binder, Builtin, Descriptor, Header, Numeral, Table};
-use crate::modes::{Format, IoMode, QueryKind};
-use crate::print::{Label, NameId, Names, Token, term_length};
+use birbc_notation::answer::Writer;
+use birbc_notation::modes::{Format, IoMode};
+use birbc_notation::{Label, NameId, Names};
+
+use crate::abi::{Binder, Builtin, Descriptor, Header, Numeral, Style, Table};
+use crate::options::Options;
 
 unsafe extern "C" {
     #[link_name = "birb_descriptor"]
@@ -16,6 +19,13 @@ unsafe extern "C" {
 unsafe fn elements<T>(table: Table) -> &'static [T] {
     // SAFETY: the compiler wrote that many, aligned, to read-only data.
     unsafe { core::slice::from_raw_parts(table.address as *const T, table.length as usize) }
+}
+
+/// # Safety
+/// The table must be one of the descriptor's that holds UTF-8.
+unsafe fn text(table: Table) -> &'static str {
+    // SAFETY: the caller says so.
+    unsafe { str::from_utf8_unchecked(elements(table)) }
 }
 
 #[inline(always)]
@@ -31,11 +41,25 @@ pub fn default_format() -> Format {
     Format::ALL[DESCRIPTOR.format as usize]
 }
 
-/// `None` if the program is one term.
-pub fn queries() -> Option<impl Iterator<Item = QueryKind>> {
-    // SAFETY: a table of bytes.
-    let kinds: &[u8] = unsafe { elements(DESCRIPTOR.queries) };
-    (DESCRIPTOR.has_queries != 0).then(|| kinds.iter().map(|&kind| QueryKind::ALL[usize::from(kind)]))
+pub fn driver() -> fn(&Options) {
+    // SAFETY: the address of one of the drivers, which both have this type.
+    unsafe { core::mem::transmute(DESCRIPTOR.driver as *const ()) }
+}
+
+pub fn has_queries() -> bool {
+    DESCRIPTOR.has_queries != 0
+}
+
+/// For each query its writer, its epilogue and what goes before a fault.
+pub fn queries() -> impl Iterator<Item = (Writer, [&'static str; 2])> {
+    // SAFETY: a table of bytes, and one of styles, each with the address of a writer and two texts.
+    unsafe {
+        let styles = elements::<u8>(DESCRIPTOR.queries)
+            .iter()
+            .map(|&style| elements(DESCRIPTOR.styles)[usize::from(style)]);
+        styles
+            .map(|style: Style| (*(style.writer as *const Writer), [text(style.epilogue), text(style.fault)]))
+    }
 }
 
 /// The bytes that come before standard input. Bits that do not fill a last byte are padding.
@@ -50,8 +74,7 @@ pub fn embedded_input(io: IoMode) -> Vec<u8> {
 
 pub fn names() -> Names<'static> {
     // SAFETY: a table of tables of UTF-8.
-    let names =
-        unsafe { elements(DESCRIPTOR.names).iter().map(|&name| str::from_utf8_unchecked(elements(name))) };
+    let names = unsafe { elements(DESCRIPTOR.names).iter().map(|&name| text(name)) };
     Names(names.collect::<Vec<_>>().leak())
 }
 
@@ -82,15 +105,7 @@ pub fn formula(function: Header, arguments: usize) -> Option<(&'static [u64], Op
         .then_some((steps, Some(numeral.integer).filter(|header| header.0 != 0)))
 }
 
-pub fn labels(names: Names<'static>) -> Vec<Label<'static>> {
+pub fn labels() -> Vec<Label<'static>> {
     // SAFETY: a table of 32-bit words.
-    let words: &[u32] = unsafe { elements(DESCRIPTOR.labels) };
-    let tokens: Vec<Token> = words.iter().copied().map(abi::decode_token).collect();
-    let (mut labels, mut unread) = (Vec::new(), tokens.as_slice());
-    while let [Token::Constant(name), rest @ ..] = unread {
-        let term;
-        (term, unread) = rest.split_at(term_length(rest));
-        labels.push(Label { name: names.get(*name), term: term.to_vec() });
-    }
-    labels
+    Label::decode_all(unsafe { elements(DESCRIPTOR.labels) }, names())
 }

@@ -8,15 +8,16 @@ mod system;
 use alloc::borrow::Cow;
 use alloc::format;
 
-use self::system::finish::{self, STATISTICS};
+use birbc_notation::{Sink, modes};
+
 use self::system::output::Output;
-use self::system::{budget, signals};
-use crate::modes::Status;
+use self::system::statistics::STATISTICS;
+use self::system::{budget, finish, linux, signals};
 use crate::options::{HELP, Options};
-use crate::print::Sink;
+use crate::status::Status;
 
 fn main(arguments: &[Cow<str>]) -> ! {
-    finish::start_clock();
+    STATISTICS.start_nanos.set(linux::now().as_nanos() as u64);
     signals::ignore_write_signals();
     let options = Options::parse(arguments.iter().skip(1).map(AsRef::as_ref))
         .unwrap_or_else(|mistake| finish::fail(Status::Usage, format_args!("{mistake}")));
@@ -26,18 +27,18 @@ fn main(arguments: &[Cow<str>]) -> ! {
         STATISTICS.wanted.set(options.stats.into());
         budget::open(options.max_memory);
         signals::start_timer(options.timeout);
-        drive::run(&options);
+        descriptor::driver()(&options);
     }
     finish::succeed()
 }
 
 fn print_help(name: &str) {
     Output.text(&format!("Usage: {name} [OPTIONS]\n\nA lambda calculus program, compiled by birbc. "));
-    if descriptor::queries().is_some() {
+    if descriptor::has_queries() {
         Output.text("It answers a list of queries.\n");
     } else {
         let (io, format) = (descriptor::default_io().name(), descriptor::default_format().name());
         Output.text(&format!("Its defaults are --io {io} --format {format}.\n"));
     }
-    Output.text(HELP);
+    ["\nOptions:\n", modes::HELP, HELP].into_iter().for_each(|text| Output.text(text));
 }

@@ -2,16 +2,15 @@
 
 use std::ffi::OsString;
 
-use birbc_runtime::modes::{Format, IoMode, QueryKind};
-use birbc_runtime::print::{
-    self, BirbPrinter, BlcPrinter, DeBruijnPrinter, LambdaPrinter, Names, Printer, Token,
-};
+use birbc_notation::answer;
+use birbc_notation::modes::{Format, IoMode};
+use birbc_notation::{BlcPrinter, DeBruijnPrinter, LambdaPrinter, Names, Printer, Token};
 
 use crate::cli::build::BuildArguments;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::input::InputArguments;
 use crate::cli::{output, values};
-use crate::core::{Main, Program, Query, Task, TermId, Terms};
+use crate::core::{Main, Program, Query, Style, Task, TermId, Terms};
 use crate::tools::transpile;
 
 const EXAMPLES: &str = "\
@@ -56,9 +55,10 @@ fn normalising(task: Task, term: TermId, format: Option<Format>) -> Task {
         }
         (Task::Queries(_), Some(format)) => Task::Main(Main::new(term, IoMode::None, format)),
         (Task::Queries(queries), None) => {
-            let keeps_names = queries.iter().any(|query| query.kind == QueryKind::Lambo);
-            let kind = if keeps_names { QueryKind::Lambo } else { QueryKind::Oiseau };
-            Task::Queries(vec![Query { kind, term }])
+            const IN_ORDER: Style = Style::plain("Normal form", answer::Kind::Caret);
+            let named =
+                queries.iter().map(|query| query.style).find(|style| style.kind == answer::Kind::Named);
+            Task::Queries(vec![Query { style: named.unwrap_or(&IN_ORDER), term }])
         }
     }
 }
@@ -72,12 +72,12 @@ fn written_out(mut terms: Terms, term: TermId, task: &Task) -> Result<Vec<u8>> {
     let (names, tokens) = (Names(&names), || terms.tokens(term));
     let mut text = Vec::new();
     match task {
-        Task::Queries(queries) if queries[0].kind == QueryKind::Lambo => {
-            print::lambo(&tokens().collect::<Vec<_>>(), names, &mut text);
+        Task::Queries(queries) if queries[0].style.kind == answer::Kind::Named => {
+            answer::write_named(&tokens().collect::<Vec<_>>(), names, &mut text);
         }
-        Task::Queries(_) => print::oiseau(&tokens().collect::<Vec<_>>(), names, &mut text),
+        Task::Queries(_) => answer::write_caret(&tokens().collect::<Vec<_>>(), names, &mut text),
         Task::Main(main) => match main.format {
-            Format::Birb => BirbPrinter::new(&mut text, names).tokens(tokens()),
+            Format::Birb => DeBruijnPrinter::with_birds(&mut text, names).tokens(tokens()),
             Format::Lambda => LambdaPrinter::new(&mut text, names).tokens(tokens()),
             Format::Blc if !tokens().any(|token| matches!(token, Token::Constant(_))) => {
                 BlcPrinter(&mut text).tokens(tokens());

@@ -1,7 +1,7 @@
 //! Birb in the REPL, where a bird can be typed by its name, and a row can be given one.
 
-use birbc_runtime::modes::Format;
-use birbc_runtime::print::BIRDS;
+use birbc_notation::BIRDS;
+use birbc_notation::modes::Format;
 use rustc_hash::FxHashMap;
 
 use super::{bird_number, define_bird, no_birds, stagger};

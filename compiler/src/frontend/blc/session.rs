@@ -1,6 +1,6 @@
 //! Binary lambda calculus in the REPL: each line is a term, and nothing has a name.
 
-use birbc_runtime::modes::Format;
+use birbc_notation::modes::Format;
 
 use super::{Form, form_of, read, read_ascii};
 use crate::core::{EmbeddedInput, Terms};

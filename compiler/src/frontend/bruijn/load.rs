@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use birbc_runtime::modes::{Format, IoMode};
+use birbc_notation::modes::{Format, IoMode};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::errors::Errors;

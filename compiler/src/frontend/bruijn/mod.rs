@@ -25,7 +25,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
-use birbc_runtime::modes::IoMode;
+use birbc_notation::modes::IoMode;
 
 use super::testing::{Suite, Testing};
 use super::{Context, Language, Lowered};
@@ -77,5 +77,5 @@ fn load_main(loader: &mut Loader, input: &Input) -> Option<Main> {
         return None;
     };
     let term = loader.store.close(meaning?).map_err(|error| loader.errors.add(error)).ok()?;
-    Some(loader.main(term, IoMode::Bruijn, &scope))
+    Some(loader.main(term, IoMode::CharsToTerm, &scope))
 }

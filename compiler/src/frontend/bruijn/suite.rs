@@ -2,18 +2,18 @@
 
 use std::rc::Rc;
 
-use birbc_runtime::modes::QueryKind;
-use birbc_runtime::print::Mismatch;
+use birbc_notation::answer::{self, Mismatch};
 
 use super::store::Store;
 use super::syntax::{ExpressionId, File};
-use crate::core::{Node, Program, Query, Task, TermId, Terms};
+use crate::core::{Node, Program, Query, Style, Task, TermId, Terms};
 use crate::frontend::testing::{Suite, Test};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::source::Span;
 
 /// The most of one term that a message shows.
 const MOST_SHOWN_BYTES: usize = 4000;
+const TEST: Style = Style::plain("Test", answer::Kind::Test);
 
 pub struct TestLine {
     pub file: Rc<File>,
@@ -26,7 +26,7 @@ pub fn suite(store: &Store, tests: Vec<TestLine>) -> Suite {
     let mut terms = if tests.is_empty() { Terms::default() } else { store.for_compiling() };
     let name = terms.intern(":test");
     let both = terms.add(Node::Constant(name));
-    let query = |test: &TestLine| Query { kind: QueryKind::Test, term: terms.apply_all(both, test.terms) };
+    let query = |test: &TestLine| Query { style: &TEST, term: terms.apply_all(both, test.terms) };
     let task = Task::Queries(tests.iter().map(query).collect());
     let tests = tests.into_iter().map(|test| Box::new(test) as Box<dyn Test>).collect();
     Suite { program: Program { terms, task }, tests }

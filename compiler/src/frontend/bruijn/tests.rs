@@ -1,6 +1,6 @@
 //! What sources mean, and how their values print. Errors are pinned by the snapshots of diagnostics.
 
-use birbc_runtime::print::{self, DeBruijnPrinter, Label, Names, Printer, Token};
+use birbc_notation::{DeBruijnPrinter, Label, Names, Printer, Token, format};
 
 use super::normalise::{MOST_STEPS, normalise};
 use super::*;
@@ -210,7 +210,7 @@ fn errors_past_the_first_hundreds_are_only_counted() {
 }
 
 fn value(chain: &str) -> String {
-    printed(&program(&format!("main {chain}")), print::value)
+    printed(&program(&format!("main {chain}")), format::value)
 }
 
 #[test]
@@ -280,6 +280,6 @@ fn a_result_is_named_after_each_definition_that_is_the_same_term() {
     };
     let labels: Vec<Label> = main_of(&program).labels.iter().map(label).collect();
     assert!(labels.iter().all(|label| !["redex", "open"].contains(&label.name)));
-    let lines = printed(&program, |tokens, names, text| print::bruijn(tokens, names, &labels, text));
+    let lines = printed(&program, |tokens, names, text| format::annotated(tokens, names, &labels, text));
     assert_eq!(lines, "*> [[0]]\n?> 0u\n#> a, main, z, {…}, …+…, -‣");
 }

@@ -4,7 +4,7 @@ mod lower;
 mod parse;
 mod session;
 
-use birbc_runtime::modes::{Format, IoMode};
+use birbc_notation::modes::{Format, IoMode};
 
 use super::{Context, Language, Lowered, decode_with_comments};
 use crate::core::{Main, Program, Task, Terms};

@@ -1,6 +1,6 @@
 //! `.lam` text in the REPL: a line is a term, or definitions without the `in` and the body.
 
-use birbc_runtime::modes::Format;
+use birbc_notation::modes::Format;
 use rustc_hash::FxHashMap;
 
 use super::lower::lower_after;

@@ -4,12 +4,11 @@ mod literate;
 mod parser;
 mod session;
 
-use birbc_runtime::modes::QueryKind;
-use birbc_runtime::print::THROW;
+use birbc_notation::answer::{self, THROW};
 use rustc_hash::FxHashMap;
 
 use super::{Context, Language, Lowered};
-use crate::core::{Node, Program, Query, Task, TermId, Terms};
+use crate::core::{Node, Program, Query, Style, Task, TermId, Terms};
 use crate::support::diagnostic::Diagnostics;
 use crate::support::source::{Input, Source, Span};
 use parser::Statement;
@@ -25,6 +24,7 @@ pub const LANGUAGE: Language = Language {
 
 const MARKDOWN: &str = "md";
 const EQUAL: &str = "#eq";
+const ANSWER: Style = Style { fault: "Throw: ", ..Style::plain("Lambo", answer::Kind::Named) };
 
 fn lower(input: &Input, _: &Context) -> Result<Lowered, Diagnostics> {
     let mut script = Script::new();
@@ -75,7 +75,7 @@ impl Script {
                 Ok(Statement::Let(name, body)) => {
                     new_lets.insert(name.to_owned(), self.terms.define(name, body));
                 }
-                Ok(Statement::Expression(term)) => queries.push(Query { kind: QueryKind::Lambo, term }),
+                Ok(Statement::Expression(term)) => queries.push(Query { style: &ANSWER, term }),
                 Err(error) => errors.push(error),
             }
         }

@@ -6,10 +6,10 @@ mod macros;
 mod parser;
 mod session;
 
-use birbc_runtime::modes::QueryKind;
+use birbc_notation::answer::Kind;
 
 use super::{Context, Language, Lowered, decode_with_comments};
-use crate::core::{Node, Program, Query, Task, TermId, Terms};
+use crate::core::{Node, Program, Query, Style, Task, TermId, Terms};
 use crate::support::diagnostic::{Diagnostic, Diagnostics};
 use crate::support::source::{Input, Source, Span};
 use lexer::{BLANKS, spelling};
@@ -24,6 +24,17 @@ pub const LANGUAGE: Language = Language {
     lower,
     session: |_| Box::new(Script::new()),
     testing: None,
+};
+
+/// What Oiseau prints after a query that has no result of its own.
+const DONE: &str = "^ab.a\n";
+const NORMAL_FORM: Style = Style::plain("Oiseau", Kind::Caret);
+const COMBINATORS: Style = Style { epilogue: DONE, ..Style::plain("Combinators", Kind::Combinators) };
+const MESSAGES: Style = Style {
+    name: "Messages",
+    kind: Kind::Messages,
+    epilogue: DONE,
+    fault: "Oiseau: Variable is not bound: ",
 };
 
 const PREDEFINED: &str = "\
@@ -132,11 +143,11 @@ impl Script {
     }
 
     fn query(&mut self, question: &Question) -> Query {
-        let (kind, strategy) = match question.form {
-            Form::Normalise => (QueryKind::Oiseau, Strategy::Normal),
-            Form::Combinators => (QueryKind::Combinators, Strategy::Normal),
-            Form::ByValue => (QueryKind::Messages, Strategy::ByValue),
-            Form::ByName => (QueryKind::Messages, Strategy::ByName),
+        let (style, strategy) = match question.form {
+            Form::Normalise => (&NORMAL_FORM, Strategy::Normal),
+            Form::Combinators => (&COMBINATORS, Strategy::Normal),
+            Form::ByValue => (&MESSAGES, Strategy::ByValue),
+            Form::ByName => (&MESSAGES, Strategy::ByName),
         };
         let mut term = self.term(&question.expression, strategy);
         if let Some(left_side) = &question.left_side {
@@ -144,7 +155,7 @@ impl Script {
             let (equal, left_side) = (self.terms.add(equal), self.term(left_side, strategy));
             term = self.terms.apply_all(equal, [left_side, term]);
         }
-        Query { kind, term }
+        Query { style, term }
     }
 }
 

@@ -4,7 +4,7 @@
 
 use std::mem;
 
-use birbc_runtime::modes::Format;
+use birbc_notation::modes::Format;
 use rustc_hash::FxHashMap;
 
 use super::{Parser, Token};

@@ -6,7 +6,7 @@ mod tests;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use birbc_runtime::print::Token;
+use birbc_notation::Token;
 use rayon::prelude::*;
 use rayon::{ThreadPoolBuildError, ThreadPoolBuilder};
 

@@ -1,6 +1,6 @@
 //! What a normal form should print as, by the printers of tokens, which executables do not use for it.
 
-use birbc_runtime::print::{BirbPrinter, DeBruijnPrinter, Index, LambdaPrinter, Names, Printer, Token};
+use birbc_notation::{DeBruijnPrinter, Index, LambdaPrinter, Names, Printer, Token};
 
 use super::reference::Term;
 
@@ -17,7 +17,7 @@ pub fn outputs(normal_form: &Term) -> [(&'static str, String); 5] {
         rest = &rest[ones.max(1) + 1..];
     }
     let [mut birb, mut de_bruijn, mut lambda] = [const { Vec::new() }; 3];
-    BirbPrinter::new(&mut birb, Names::default()).tokens(tokens.iter().copied());
+    DeBruijnPrinter::with_birds(&mut birb, Names::default()).tokens(tokens.iter().copied());
     DeBruijnPrinter::new(&mut de_bruijn, Names::default()).tokens(tokens.iter().copied());
     LambdaPrinter::new(&mut lambda, Names::default()).tokens(tokens);
     let size = blc.len().to_string().into();

@@ -3,10 +3,11 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use birbc_notation::modes::IoMode;
+
 use crate::abi::Builtin;
 use crate::executable::descriptor;
 use crate::executable::machine::{Input, Object};
-use crate::modes::IoMode;
 
 type Constant = Object<'static>;
 
@@ -14,22 +15,23 @@ type Constant = Object<'static>;
 pub fn input(io: IoMode) -> Option<Input> {
     let [yes, no, no_digits] =
         [Builtin::True, Builtin::False, Builtin::NoDigits].map(|value| Object::immortal(value, [None; 2]));
-    // In BLC true is the bit 0, and in Sheep it is the bit 1.
-    let blc_bit = |is_one: bool| if is_one { no } else { yes };
+    // In lists true is the bit 0, and among marked bits it is the bit 1.
+    let list_bit = |is_one: bool| if is_one { no } else { yes };
     let (elements, end) = match io {
         IoMode::None => return None,
-        IoMode::Bits => ((0..256).map(|byte| blc_bit(byte & 1 == 1)).collect(), no),
+        IoMode::Bits => ((0..256).map(|byte| list_bit(byte & 1 == 1)).collect(), no),
         IoMode::Bytes => {
-            let prepend = |is_one, rest| Object::immortal(Builtin::Pair, [Some(blc_bit(is_one)), Some(rest)]);
+            let prepend =
+                |is_one, rest| Object::immortal(Builtin::Pair, [Some(list_bit(is_one)), Some(rest)]);
             (bytes_from_lowest_bit(no, prepend), no)
         }
-        IoMode::Sheep => {
+        IoMode::MarkedBits => {
             let cells = |byte: u8| {
                 (0..8).rev().flat_map(move |bit| [yes, if byte >> bit & 1 == 1 { yes } else { no }])
             };
             ((0..=255).flat_map(cells).collect(), Object::immortal(Builtin::Pair, [Some(no), None]))
         }
-        IoMode::Chars | IoMode::Bruijn => {
+        IoMode::Chars | IoMode::CharsToTerm => {
             let digit = |is_one| if is_one { Builtin::DigitOne } else { Builtin::DigitZero };
             let reversed = bytes_from_lowest_bit(no_digits, |is_one, rest| {
                 Object::immortal(digit(is_one), [Some(rest), None])

@@ -3,10 +3,10 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use crate::executable::machine::is_young;
+use crate::executable::machine::{Survivor, is_young};
 
 /// Brings `key` up to date after a collection, unless an object in it has died.
-pub fn relocate(key: &mut [u64], survivor: &dyn Fn(u64) -> Option<u64>) -> bool {
+pub fn relocate(key: &mut [u64], survivor: Survivor) -> bool {
     key.iter_mut().all(|word| survivor(*word).map(|moved| *word = moved).is_some())
 }
 
@@ -82,7 +82,7 @@ impl<V> Memo<V> {
         if has_young(&key) { &mut self.young } else { &mut self.old }.insert(key, value);
     }
 
-    pub fn update(&mut self, is_major: bool, survivor: &dyn Fn(u64) -> Option<u64>) {
+    pub fn update(&mut self, is_major: bool, survivor: Survivor) {
         let mut moved = core::mem::replace(&mut self.young, Table::EMPTY).entries;
         if is_major {
             moved.append(&mut core::mem::replace(&mut self.old, Table::EMPTY).entries);

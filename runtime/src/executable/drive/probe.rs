@@ -2,9 +2,10 @@
 //!
 //! Terms that are evaluated already and have the usual shape are read without running anything.
 
+use birbc_notation::{Atom, Level};
+
 use crate::abi::Builtin;
-use crate::executable::machine::{Atom, Machine, Object, Stop};
-use crate::print::Level;
+use crate::executable::machine::{Machine, Object, Stop};
 
 /// What came back in the place of the expected value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,7 +43,7 @@ impl Prober {
         machine.unwind_spine();
         match machine.head().as_atom()? {
             Atom::Variable(level) => Some((level.0, machine.arguments())),
-            Atom::Constant(_) => None,
+            _ => None,
         }
     }
 
@@ -108,7 +109,7 @@ impl Prober {
         }
     }
 
-    /// The value of a binary number of bruijn's, saturated at 256 or more.
+    /// The value of a binary number, saturated at 256 or more.
     #[inline(always)]
     pub fn binary(&self, machine: &mut Machine) -> Option<u32> {
         let (mut value, mut weight) = (0, 1);

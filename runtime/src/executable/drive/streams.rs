@@ -1,57 +1,11 @@
 //! Writes a term to standard output as a stream. Each driver pops the term, and stops at its end.
 
-use core::fmt;
+use birbc_notation::Sink;
+use birbc_notation::modes::Malformed;
 
 use super::probe::{Found, Prober};
 use crate::executable::machine::{Machine, Memory, Object};
 use crate::executable::system::output::Output;
-use crate::print::Sink;
-
-/// Why the output is not a stream.
-pub enum Malformed {
-    NotAList,
-    BitForByte,
-    ByteForBit,
-    NotAByte,
-    NotABit,
-    ShortByte(u32),
-    LongByte,
-    NotAChar,
-    CharTooLarge,
-    NotASheepBit,
-    PartialByte(u32),
-}
-
-impl fmt::Display for Malformed {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const SEE_TERM: &str = "--io none prints the program's normal form";
-        match self {
-            Self::NotAList => write!(out, "the output is not a list; {SEE_TERM}"),
-            Self::BitForByte => write!(out, "the output has a bit where a byte was expected; try --io bits"),
-            Self::ByteForBit => write!(out, "the output has a list where a bit was expected; try --io bytes"),
-            Self::NotAByte => {
-                write!(out, "an element of the output is not a list of bits; try --io chars or --io none")
-            }
-            Self::NotABit => {
-                write!(out, "the output has something that is not a bit where one was expected; {SEE_TERM}")
-            }
-            Self::ShortByte(bits) => {
-                write!(out, "a byte of the output has only {bits} of 8 bits; {SEE_TERM}")
-            }
-            Self::LongByte => write!(out, "a byte of the output has more than 8 bits; {SEE_TERM}"),
-            Self::NotAChar => {
-                write!(out, "an element of the output is not a char; --io bruijn prints any result")
-            }
-            Self::CharTooLarge => {
-                write!(out, "a char of the output is above 255; --io bruijn prints any result")
-            }
-            Self::NotASheepBit => write!(out, "a cell of the output is not a bit; {SEE_TERM}"),
-            Self::PartialByte(bits) => {
-                write!(out, "the output ends in a partial byte, after {bits} of 8 bits")
-            }
-        }
-    }
-}
 
 /// Calls `write` for each element of a list, with the element on top of the stack.
 #[inline(always)]
@@ -100,7 +54,7 @@ pub fn write_chars(memory: &mut Memory) -> Result<(), Malformed> {
     })
 }
 
-pub fn write_sheep(memory: &mut Memory) -> Result<(), Malformed> {
+pub fn write_marked_bits(memory: &mut Memory) -> Result<(), Malformed> {
     let (prober, mut machine) = (Prober::new(), memory.machine());
     let [one, zero] = [true, false].map(|value| machine.boolean(value));
     let (mut byte, mut cells) = (0, 0);
@@ -119,7 +73,7 @@ pub fn write_sheep(memory: &mut Memory) -> Result<(), Malformed> {
             }
             bit
         };
-        let bit = bit.map_err(|_| Malformed::NotASheepBit)?;
+        let bit = bit.map_err(|_| Malformed::NotACell)?;
         if cells % 2 == 1 {
             byte = byte << 1 | u8::from(bit);
         } else if !bit {

@@ -1,9 +1,10 @@
 //! Follows `f (f (g (f …)))`, the shape of every numeral, without going back to a driver for each variable.
 
+use birbc_notation::Level;
+
 use super::enter::enter;
 use super::{Machine, Object, STEP};
 use crate::abi::Exit;
-use crate::print::Level;
 
 impl Machine<'_> {
     /// The head is a variable with one argument. Enters that argument, and so on for as long as it is a

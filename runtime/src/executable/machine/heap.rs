@@ -14,8 +14,8 @@ use super::region::{self, Space};
 use super::stack;
 use crate::abi::{NURSERY_END, REMEMBERED_TOP, WORD, YOUNG_END, YOUNG_START};
 use crate::executable::system::budget;
-use crate::executable::system::finish::STATISTICS;
 use crate::executable::system::linux::{self, PAGE};
+use crate::executable::system::statistics::STATISTICS;
 
 /// Small enough to stay in the second-level cache.
 const SMALLEST_NURSERY: u64 = 512 << 10;
@@ -30,13 +30,16 @@ const KEPT_OLD_SPACE: u64 = 8 << 20;
 /// The old generation is collected when it has grown to this many times what last survived.
 const OLD_GROWTH: u64 = 3;
 
+/// Gives the new address of the object that was at an address, unless that has died.
+pub type Survivor<'a> = &'a dyn Fn(u64) -> Option<u64>;
+
 /// Told after each collection what became of objects that it refers to without keeping them alive.
 pub trait Weak {
-    fn update(&mut self, is_major: bool, survivor: &dyn Fn(u64) -> Option<u64>);
+    fn update(&mut self, is_major: bool, survivor: Survivor);
 }
 
 impl Weak for () {
-    fn update(&mut self, _: bool, _: &dyn Fn(u64) -> Option<u64>) {}
+    fn update(&mut self, _: bool, _: Survivor) {}
 }
 
 pub struct Heap {

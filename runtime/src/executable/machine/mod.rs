@@ -15,18 +15,19 @@ mod stack;
 use alloc::vec::Vec;
 use core::cell::Cell;
 
+use birbc_notation::Level;
+
 use self::arithmetic::NumeralReader;
 pub use self::copy::is_young;
 use self::enter::Registers;
 use self::heap::Heap;
-pub use self::heap::Weak;
+pub use self::heap::{Survivor, Weak};
 pub use self::input::Input;
-pub use self::object::{Atom, Object};
+pub use self::object::Object;
 use super::descriptor;
 use super::system::finish;
 use crate::abi::{Builtin, Exit, Header, NURSERY_END, WORD};
-use crate::modes::Status;
-use crate::print::Level;
+use crate::status::Status;
 
 const STEP: u64 = WORD as u64;
 /// Added to a number of the driver's on the stack. Such a *mark* also serves as the driver's frame.

@@ -4,23 +4,17 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
+use birbc_notation::{Atom, Level, NameId};
+
 use crate::abi::{Builtin, Header, Kind, NUMBER, YOUNG_START};
 use crate::executable::descriptor;
 use crate::formula::Operation;
-use crate::print::{Level, NameId};
 
 /// Borrows the machine that it lives in, so that it cannot be held across a collection.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Object<'machine> {
     pub(super) address: u64,
     machine: PhantomData<&'machine ()>,
-}
-
-/// The head of a neutral term.
-#[derive(Clone, Copy)]
-pub enum Atom {
-    Variable(Level),
-    Constant(NameId),
 }
 
 impl Object<'static> {

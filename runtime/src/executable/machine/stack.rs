@@ -8,7 +8,7 @@
 use super::region;
 use crate::executable::system::linux::{self, PAGE, Signal, SignalFacts};
 use crate::executable::system::{Shared, budget, finish};
-use crate::modes::Status;
+use crate::status::Status;
 
 /// Sealing less than this costs more than scanning it.
 const PIECE: u64 = 256 << 10;

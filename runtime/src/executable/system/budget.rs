@@ -3,15 +3,16 @@
 use alloc::ffi::CString;
 use alloc::string::String;
 
+use birbc_notation::quantity::ByteSize;
+
 use super::linux::{self, File};
+use super::statistics::STATISTICS;
 use super::{Shared, finish};
 use crate::cgroup;
-use crate::modes::Status;
-use crate::options::ByteSize;
+use crate::status::Status;
 
 static LIMIT: Shared = Shared::new(u64::MAX);
 static CHARGED: Shared = Shared::new(0);
-static PEAK: Shared = Shared::new(0);
 
 /// Sets the limit, which by default is three quarters of what the process can have.
 pub fn open(requested: Option<ByteSize>) {
@@ -32,10 +33,6 @@ pub fn left() -> u64 {
     LIMIT.get().saturating_sub(CHARGED.get())
 }
 
-pub fn peak() -> u64 {
-    PEAK.get()
-}
-
 /// Ends the program if `bytes` more are over the limit.
 pub fn charge(bytes: u64) {
     if bytes > left() {
@@ -46,7 +43,7 @@ pub fn charge(bytes: u64) {
         );
     }
     CHARGED.add(bytes);
-    PEAK.set(PEAK.get().max(CHARGED.get()));
+    STATISTICS.peak_memory.set(STATISTICS.peak_memory.get().max(CHARGED.get()));
 }
 
 pub fn refund(bytes: u64) {

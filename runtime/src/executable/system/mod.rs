@@ -2,12 +2,14 @@
 
 mod allocator;
 pub mod budget;
+mod console;
 pub mod finish;
 mod intrinsics;
 pub mod linux;
 pub mod output;
 pub mod signals;
 mod start;
+pub mod statistics;
 
 use core::sync::atomic::{AtomicU64, Ordering, compiler_fence};
 

@@ -3,24 +3,21 @@
 use core::cell::UnsafeCell;
 use core::sync::atomic::Ordering;
 
-use super::linux::{self, Errno, File};
-use super::{Shared, finish};
-use crate::modes::Status;
-use crate::print::Sink;
+use birbc_notation::{Buffer, HELD_BACK, Piece, Sink};
+
+use super::{Shared, console};
 
 const CAPACITY: usize = 64 << 10;
 /// Pieces up to this long are stored before the test for a full buffer.
 const SLACK: usize = 16;
-/// More than the text of any bird.
-pub const HELD_BACK: usize = 32;
 
 /// Has room to repeat all that it holds.
-struct Buffer(UnsafeCell<[u8; 2 * CAPACITY]>);
+struct Bytes(UnsafeCell<[u8; 2 * CAPACITY]>);
 
 // SAFETY: there is one thread. It writes only above `FILLED`, and handlers read only below.
-unsafe impl Sync for Buffer {}
+unsafe impl Sync for Bytes {}
 
-static BUFFER: Buffer = Buffer(UnsafeCell::new([0; _]));
+static BUFFER: Bytes = Bytes(UnsafeCell::new([0; _]));
 /// Less than [`CAPACITY`] between calls. Handlers leave it alone.
 static FILLED: Shared = Shared::new(0);
 static WRITTEN: Shared = Shared::new(0);
@@ -28,7 +25,6 @@ static WRITTEN: Shared = Shared::new(0);
 static EMPTIED: Shared = Shared::new(0);
 static HELD_UNTIL: Shared = Shared::new(0);
 static FLUSHING: Shared = Shared::new(0);
-static LAST_BYTE: Shared = Shared::new(b'\n' as u64);
 
 pub struct Output;
 
@@ -37,56 +33,6 @@ impl Output {
     #[inline(always)]
     fn short<const N: usize>(&mut self, bytes: [u8; N], length: usize) {
         commit(store(FILLED.get() as usize, bytes) + length);
-    }
-
-    #[inline(always)]
-    pub fn pieces<const N: usize>(&mut self, pieces: [Piece; N]) {
-        commit(Piece::store_all(FILLED.get() as usize, pieces));
-    }
-
-    #[inline(always)]
-    pub fn pieces_around<const N: usize, const M: usize>(
-        &mut self,
-        before: [Piece; N],
-        middle: Piece,
-        after: [Piece; M],
-    ) {
-        let end = Piece::store_all(FILLED.get() as usize, before);
-        commit(Piece::store_all(Piece::store_all(end, [middle]), after));
-    }
-}
-
-/// A short text, which takes one store to write.
-#[derive(Clone, Copy)]
-pub struct Piece {
-    bytes: [u8; Self::CAPACITY],
-    length: u8,
-}
-
-impl Piece {
-    pub const CAPACITY: usize = 8;
-
-    pub const fn of(text: &[u8]) -> Self {
-        let mut bytes = [0; Self::CAPACITY];
-        bytes.split_at_mut(text.len()).0.copy_from_slice(text);
-        Self { bytes, length: text.len() as u8 }
-    }
-
-    #[inline(always)]
-    pub fn prefix(bytes: [u8; Self::CAPACITY], length: u8) -> Self {
-        Self { bytes, length }
-    }
-
-    #[inline(always)]
-    fn store_all<const N: usize>(start: usize, pieces: [Self; N]) -> usize {
-        const { assert!(N <= 3) };
-        // Written out, since a loop would not be unrolled at this level of optimisation.
-        let one = |start, position| {
-            pieces
-                .get(position)
-                .map_or(start, |piece: &Self| store(start, piece.bytes) + usize::from(piece.length))
-        };
-        one(one(one(start, 0), 1), 2)
     }
 }
 
@@ -135,6 +81,41 @@ impl Sink for Output {
         }
         self.short([byte; SLACK], count);
     }
+
+    #[inline(always)]
+    fn pieces<const N: usize>(&mut self, pieces: [Piece; N]) {
+        const { assert!(N <= 4) };
+        // Written out, since a loop would not be unrolled at this level of optimisation.
+        let one = |start, position| {
+            pieces
+                .get(position)
+                .map_or(start, |piece: &Piece| store(start, piece.bytes) + usize::from(piece.length))
+        };
+        commit(one(one(one(one(FILLED.get() as usize, 0), 1), 2), 3));
+    }
+}
+
+impl Buffer for Output {
+    #[inline(always)]
+    fn position(&self) -> u64 {
+        EMPTIED.get() + FILLED.get()
+    }
+
+    #[inline(always)]
+    fn since(&self, position: u64) -> Option<&[u8]> {
+        let start = position.checked_sub(EMPTIED.get())? as usize;
+        // SAFETY: only further output changes what is below `FILLED`, and callers write none while they look.
+        unsafe { core::slice::from_raw_parts(buffer(), FILLED.get() as usize) }.get(start..)
+    }
+
+    #[inline(always)]
+    fn hold_back(&mut self, position: u64) {
+        HELD_UNTIL.set(position + HELD_BACK as u64);
+    }
+
+    fn take_back(&mut self, position: u64) {
+        FILLED.set(position - EMPTIED.get());
+    }
 }
 
 #[inline(never)]
@@ -142,44 +123,18 @@ fn long(bytes: &[u8]) {
     bytes.iter().for_each(|&byte| Output.byte(byte));
 }
 
-/// The number of bytes of output so far.
-#[inline(always)]
-pub fn position() -> u64 {
-    EMPTIED.get() + FILLED.get()
-}
-
-/// Shows `look` the output from `position` on, if the buffer still has that. `look` must not write any.
-#[inline(always)]
-pub fn inspect_from<T>(position: u64, look: impl FnOnce(&[u8]) -> T) -> Option<T> {
-    let start = position.checked_sub(EMPTIED.get())? as usize;
-    // SAFETY: nothing writes below `FILLED` until the buffer is emptied or text is taken back.
-    Some(look(&unsafe { core::slice::from_raw_parts(buffer(), FILLED.get() as usize) }[start..]))
-}
-
-/// Writes `length` bytes from `position` again, which the buffer must still have.
+/// Writes `length` bytes from `position` again, if the buffer still has them.
 pub fn repeat_from(position: u64, length: usize) {
-    let filled = FILLED.get() as usize;
+    let (filled, Some(text)) = (FILLED.get() as usize, Output.since(position)) else { return };
     // SAFETY: less than half of the buffer is filled.
-    inspect_from(position, |text| unsafe {
-        buffer().add(filled).copy_from_nonoverlapping(text[..length].as_ptr(), length)
-    });
+    unsafe { buffer().add(filled).copy_from_nonoverlapping(text[..length].as_ptr(), length) };
     commit(filled + length);
-}
-
-/// Text from `position` on may be taken back, for as long as it is shorter than [`HELD_BACK`].
-#[inline(always)]
-pub fn hold_back_near(position: u64) {
-    HELD_UNTIL.set(position + HELD_BACK as u64);
-}
-
-pub fn take_back_from(position: u64) {
-    FILLED.set(position - EMPTIED.get());
 }
 
 /// Whether the latest text may yet be taken back.
 #[inline(always)]
 pub fn is_held_back() -> bool {
-    position() < HELD_UNTIL.get()
+    Output.position() < HELD_UNTIL.get()
 }
 
 /// How much of the buffer is certain.
@@ -211,10 +166,6 @@ pub fn flush() {
     exclusively(|| write_up_to(FILLED.get()));
 }
 
-pub fn is_within_line() -> bool {
-    LAST_BYTE.get() != u64::from(b'\n')
-}
-
 fn exclusively(work: impl FnOnce()) {
     if FLUSHING.get() == 0 {
         FLUSHING.set(1);
@@ -229,12 +180,6 @@ fn write_up_to(filled: u64) {
     // SAFETY: nothing writes below `FILLED` until the buffer is emptied.
     let pending =
         unsafe { core::slice::from_raw_parts(buffer().add(written as usize), (filled - written) as usize) };
-    let Some(&last) = pending.last() else { return };
-    match File::OUTPUT.write_all(pending) {
-        Ok(()) => {}
-        Err(Errno::BROKEN_PIPE) => linux::exit(Status::Success as u8),
-        Err(error) => finish::fail(Status::Usage, format_args!("cannot write to standard output: {error}")),
-    }
-    LAST_BYTE.set(last.into());
+    console::write(pending);
     WRITTEN.set(filled);
 }

@@ -2,9 +2,12 @@
 
 use core::time::Duration;
 
+use birbc_notation::quantity::Seconds;
+
 use super::linux::{self, Signal, SignalFacts};
+use super::statistics::STATISTICS;
 use super::{Shared, finish, output};
-use crate::modes::Status;
+use crate::status::Status;
 
 const TICK: Duration = Duration::from_millis(50);
 
@@ -27,7 +30,7 @@ pub fn start_timer(timeout: Option<Duration>) {
 
 extern "C" fn on_tick(_: i32, _: &SignalFacts) {
     let timeout = Duration::from_nanos(TIMEOUT_NANOS.get());
-    if let Some(left) = timeout.checked_sub(finish::elapsed()) {
+    if let Some(left) = timeout.checked_sub(STATISTICS.elapsed()) {
         linux::set_alarm(TICK.min(left));
         return output::flush_settled();
     }
@@ -36,7 +39,7 @@ extern "C" fn on_tick(_: i32, _: &SignalFacts) {
         OVERDUE.set(1);
         linux::set_alarm(TICK * 10);
     }
-    let timeout = finish::Seconds(timeout);
+    let timeout = Seconds(timeout);
     finish::fail(
         Status::Exhausted,
         format_args!("out of time: stopped after {timeout}; --timeout sets the limit"),

@@ -8,7 +8,7 @@ use core::ffi::{CStr, c_char};
 use core::panic::PanicInfo;
 
 use super::finish;
-use crate::modes::Status;
+use crate::status::Status;
 
 #[unsafe(naked)]
 #[unsafe(no_mangle)]

@@ -7,7 +7,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::thread;
 
-use birbc_runtime::options::ByteSize;
+use birbc_notation::quantity::ByteSize;
 use clap::ValueHint;
 use clap::builder::RangedU64ValueParser;
 

@@ -7,7 +7,7 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::time::Duration;
 
-use birbc_runtime::modes::Status;
+use birbc_runtime::status::Status;
 
 use crate::cli::build::BuildArguments;
 use crate::cli::failure::{Failure, Result};

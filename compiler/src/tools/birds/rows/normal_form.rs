@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use birbc_runtime::print::{Index, Token};
+use birbc_notation::{Index, Token};
 use cranelift_entity::{PrimaryMap, entity_impl};
 use num_bigint::BigUint;
 

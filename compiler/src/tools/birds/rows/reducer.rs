@@ -1,6 +1,6 @@
 //! Finds the beta normal form of a row, by applying functions to fresh variables and reducing every part.
 
-use birbc_runtime::print::Level;
+use birbc_notation::Level;
 use rustc_hash::FxHashMap;
 
 use super::graph::KEPT_CAPACITY;
@@ -84,7 +84,7 @@ impl Reducer {
 
 #[cfg(test)]
 mod tests {
-    use birbc_runtime::print::{BirbPrinter, Names, Printer};
+    use birbc_notation::{DeBruijnPrinter, Names, Printer};
     use num_bigint::BigUint;
 
     use super::*;
@@ -105,7 +105,10 @@ mod tests {
             ("🐥🐦🦤", "🐦"),
         ] {
             let mut text = Vec::new();
-            reduced(row, |form| BirbPrinter::new(&mut text, Names::default()).tokens(form.tokens())).unwrap();
+            reduced(row, |form| {
+                DeBruijnPrinter::with_birds(&mut text, Names::default()).tokens(form.tokens())
+            })
+            .unwrap();
             assert_eq!(String::from_utf8(text).unwrap(), expected, "{row}");
         }
     }

@@ -2,7 +2,7 @@
 //!
 //! Which variable stands where never decides what is reduced next, so one variable, `x`, stands for all.
 
-use birbc_runtime::print::Level;
+use birbc_notation::Level;
 use cranelift_entity::SecondaryMap;
 
 use super::Proof;

@@ -1,0 +1,77 @@
+//! The formats of `--format`.
+//!
+//! Four of them stream: each is a [`Layout`], which read-back drives as it evaluates, and which the compiler
+//! drives from a term's tokens. `size` is a sum, and `value` and `bruijn` have to see the whole term first.
+
+mod annotated;
+mod birds;
+mod blc;
+mod de_bruijn;
+mod lambda;
+mod layout;
+mod number;
+mod size;
+mod spellings;
+mod value;
+
+use alloc::vec::Vec;
+use core::fmt;
+use core::ops::ControlFlow;
+
+pub use self::annotated::annotated;
+pub use self::blc::BlcPrinter;
+use self::de_bruijn::DeBruijn;
+pub(crate) use self::de_bruijn::write_term;
+pub use self::de_bruijn::{DeBruijnPrinter, FREE_INDEX_PREFIX};
+use self::lambda::Lambda;
+pub use self::lambda::LambdaPrinter;
+pub use self::layout::{Layout, TokenPrinter};
+pub use self::size::{Known, Tally};
+pub use self::value::value;
+use crate::modes::Format;
+use crate::natural::Natural;
+use crate::sink::Buffer;
+use crate::token::{Label, Names, Token};
+
+/// A normal form that can be read once, in whichever way a format needs.
+pub trait NormalForm<'a> {
+    /// Breaks if the layout does.
+    fn stream(&mut self, layout: impl Layout) -> ControlFlow<()>;
+
+    fn tokens(&mut self) -> Vec<Token>;
+
+    /// Its length in BLC bits, unless it has a constant.
+    fn size(&mut self) -> Option<Natural>;
+
+    /// The named terms that it may turn out to be.
+    fn labels(&self) -> Vec<Label<'a>>;
+}
+
+/// Why a normal form has neither BLC nor a size.
+pub struct HasConstant;
+
+impl fmt::Display for HasConstant {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("the normal form has a free variable, which BLC cannot express; try --format debruijn")
+    }
+}
+
+impl Format {
+    /// Writes `term`, without a last newline.
+    pub fn write<'a>(
+        self,
+        term: &mut impl NormalForm<'a>,
+        names: Names<'a>,
+        mut out: impl Buffer,
+    ) -> Result<(), HasConstant> {
+        match self {
+            Self::Birb | Self::DeBruijn => _ = term.stream(DeBruijn::new(out, names, self == Self::Birb)),
+            Self::Lambda => _ = term.stream(Lambda::new(out, names)),
+            Self::Blc => term.stream(BlcPrinter(out)).continue_value().ok_or(HasConstant)?,
+            Self::Size => term.size().ok_or(HasConstant)?.write_decimal(&mut out),
+            Self::Value => value(&term.tokens(), names, &mut out),
+            Self::Bruijn => annotated(&term.tokens(), names, &term.labels(), &mut out),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,42 @@
+//! The texts of variables, from a table for those that are common.
+
+use alloc::vec::Vec;
+
+use crate::sink::{Piece, Sink};
+
+const COMMON: u32 = 256;
+
+/// Spells each number once. The table grows as numbers come up, since most terms are small.
+pub struct Spellings {
+    table: Vec<Piece>,
+    spell: fn(u32, &mut Vec<u8>),
+    spare: Vec<u8>,
+}
+
+impl Spellings {
+    pub fn new(spell: fn(u32, &mut Vec<u8>)) -> Self {
+        Self { table: Vec::new(), spell, spare: Vec::new() }
+    }
+
+    /// The text of `number`, if the table has it.
+    #[inline(always)]
+    pub fn known(&self, number: u32) -> Option<Piece> {
+        self.table.get(number as usize).copied()
+    }
+
+    /// Writes the text of any `number`, and if that is common makes it known.
+    #[inline(never)]
+    pub fn write(&mut self, number: u32, sink: &mut dyn Sink) {
+        while number < COMMON && self.table.len() <= number as usize {
+            let piece = Piece::of(self.text(self.table.len() as u32));
+            self.table.push(piece);
+        }
+        sink.bytes(self.text(number));
+    }
+
+    fn text(&mut self, number: u32) -> &[u8] {
+        self.spare.clear();
+        (self.spell)(number, &mut self.spare);
+        &self.spare
+    }
+}

@@ -1,0 +1,24 @@
+//! How lambda terms are written down: tokens, the birds, big naturals, and each output format.
+//!
+//! The compiler and the executables that it builds both print through this crate, which knows neither.
+//! It is a part of birbc and has no stable interface: depend on `birbc` instead.
+
+#![cfg_attr(not(test), no_std)]
+
+extern crate alloc;
+
+pub mod answer;
+mod birds;
+pub mod format;
+pub mod modes;
+pub mod natural;
+pub mod quantity;
+mod sink;
+mod token;
+mod visitor;
+
+pub use birds::{BIRDS, Bird, token_of};
+pub use format::{BlcPrinter, DeBruijnPrinter, FREE_INDEX_PREFIX, LambdaPrinter};
+pub use sink::{Buffer, HELD_BACK, Piece, Sink};
+pub use token::{Index, Label, Level, NameId, Names, Printer, Token, term_length};
+pub use visitor::{Atom, Tokens, Visitor};

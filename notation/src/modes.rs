@@ -1,0 +1,125 @@
+//! The ways to run a term and to show a normal form.
+
+use core::fmt;
+
+/// Declares an enum whose values have names on the command line and numbers in an executable.
+macro_rules! choices {
+    ($(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $text:literal,)* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[repr(u8)]
+        pub enum $name {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl $name {
+            /// In the order of their numbers.
+            pub const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $text,)*
+                }
+            }
+
+            pub fn from_name(name: &str) -> Option<Self> {
+                Self::ALL.iter().copied().find(|choice| choice.name() == name)
+            }
+        }
+    };
+}
+
+choices! {
+    /// How a term meets standard input and output.
+    IoMode {
+        /// Print the normal form, and read nothing.
+        None = "none",
+        /// A filter on streams of bits, with a mark before each that says whether the stream goes on.
+        MarkedBits = "sheep",
+        /// A filter on lists of bytes, each a list of 8 bits.
+        Bytes = "bytes",
+        /// A filter on lists of bits.
+        Bits = "bits",
+        /// A filter on lists of binary numbers.
+        Chars = "chars",
+        /// Apply the term to a list of binary numbers, and print the normal form.
+        CharsToTerm = "bruijn",
+    }
+}
+
+choices! {
+    /// How a normal form is printed.
+    Format {
+        Birb = "birb",
+        DeBruijn = "debruijn",
+        Lambda = "lambda",
+        Blc = "blc",
+        Size = "size",
+        Value = "value",
+        Bruijn = "bruijn",
+    }
+}
+
+/// What an executable's `--help` says about the two.
+pub const HELP: &str = "  --io MODE          How the term meets standard input and output:
+                       none    print its normal form, and read nothing
+                       sheep   a filter on Sheep's bit streams
+                       bytes   a filter on BLC lists of bytes
+                       bits    a filter on BLC lists of bits, written as 0 and 1
+                       chars   a filter on bruijn strings
+                       bruijn  apply it to a bruijn string, and print the normal form
+  --format FORMAT    How a normal form is printed; here Church 2:
+                       birb      [[(1 (1 0))]], with birds where they fit
+                       debruijn  [[(1 (1 0))]]
+                       lambda    λa.λb.a (a b)
+                       blc       0000011100111010
+                       size      16, its length in BLC bits
+                       value     2u
+                       bruijn    the term, its value and its names, a line each
+";
+
+/// Why the output is not a stream of the kind that its [`IoMode`] asks for.
+pub enum Malformed {
+    NotAList,
+    BitForByte,
+    ByteForBit,
+    NotAByte,
+    NotABit,
+    ShortByte(u32),
+    LongByte,
+    NotAChar,
+    CharTooLarge,
+    NotACell,
+    PartialByte(u32),
+}
+
+impl fmt::Display for Malformed {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SEE_TERM: &str = "--io none prints the program's normal form";
+        match self {
+            Self::NotAList => write!(out, "the output is not a list; {SEE_TERM}"),
+            Self::BitForByte => write!(out, "the output has a bit where a byte was expected; try --io bits"),
+            Self::ByteForBit => write!(out, "the output has a list where a bit was expected; try --io bytes"),
+            Self::NotAByte => {
+                write!(out, "an element of the output is not a list of bits; try --io chars or --io none")
+            }
+            Self::NotABit => {
+                write!(out, "the output has something that is not a bit where one was expected; {SEE_TERM}")
+            }
+            Self::ShortByte(bits) => {
+                write!(out, "a byte of the output has only {bits} of 8 bits; {SEE_TERM}")
+            }
+            Self::LongByte => write!(out, "a byte of the output has more than 8 bits; {SEE_TERM}"),
+            Self::NotAChar => {
+                write!(out, "an element of the output is not a char; --io bruijn prints any result")
+            }
+            Self::CharTooLarge => {
+                write!(out, "a char of the output is above 255; --io bruijn prints any result")
+            }
+            Self::NotACell => write!(out, "a cell of the output is not a bit; {SEE_TERM}"),
+            Self::PartialByte(bits) => {
+                write!(out, "the output ends in a partial byte, after {bits} of 8 bits")
+            }
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! A term as read-back finds it: lambdas, and then a head with all its arguments.
+
+use core::ops::ControlFlow;
+
+use crate::token::{Index, Level, NameId, Printer, Token};
+
+/// A head that is no lambda.
+#[derive(Clone, Copy)]
+pub enum Atom {
+    Variable(Level),
+    /// A variable that no lambda of the term binds, as seen from its own place.
+    Free(Index),
+    Constant(NameId),
+}
+
+/// Takes a term from the outside in. Each `depth` is the number of lambdas around the place in question.
+///
+/// A last argument ends where its application does, so nothing marks its end. The caller keeps the one number
+/// that a visitor needs for every other argument. Thus `f (f (f …))` takes no memory, and a visitor needs no stack.
+pub trait Visitor {
+    /// Breaks if the rest of the term is not wanted, or cannot be expressed.
+    fn lambda(&mut self, depth: Level, name: Option<NameId>) -> ControlFlow<()>;
+
+    /// A head, whose `arguments` come next. Breaks as [`Self::lambda`] does.
+    fn atom(&mut self, depth: Level, atom: Atom, arguments: usize) -> ControlFlow<()>;
+
+    /// An argument begins. Unless it is the last, [`Self::end`] gets back the number that this returns.
+    #[inline(always)]
+    fn argument(&mut self, _is_last: bool) -> u64 {
+        0
+    }
+
+    /// An argument other than a last one is complete, or the whole term is. It began at the first depth, and its
+    /// last atom was at the second.
+    #[inline(always)]
+    fn end(&mut self, _saved: u64, _depths: [Level; 2]) {}
+
+    /// After a variable with one argument: that argument is `variable` with one argument too.
+    #[inline(always)]
+    fn link(&mut self, depth: Level, variable: Level) -> ControlFlow<()> {
+        self.argument(true);
+        self.atom(depth, Atom::Variable(variable), 1)
+    }
+}
+
+/// Hands a term on as tokens, to a printer that has to see more than the place that it is at.
+pub struct Tokens<'a>(pub &'a mut dyn Printer);
+
+impl Visitor for Tokens<'_> {
+    #[inline]
+    fn lambda(&mut self, _: Level, name: Option<NameId>) -> ControlFlow<()> {
+        self.0.token(Token::Lambda(name))
+    }
+
+    #[inline]
+    fn atom(&mut self, depth: Level, atom: Atom, arguments: usize) -> ControlFlow<()> {
+        (0..arguments).try_for_each(|_| self.0.token(Token::Apply))?;
+        self.0.token(match atom {
+            Atom::Variable(level) => Token::Variable(level.index_at(depth)),
+            Atom::Free(index) => Token::Variable(index),
+            Atom::Constant(name) => Token::Constant(name),
+        })
+    }
+}

@@ -1,0 +1,51 @@
+//! The driver of a program that is a list of queries.
+
+use alloc::string::String;
+
+use birbc_notation::Sink;
+use birbc_notation::answer::{self, Writer};
+
+use super::probe::Prober;
+use super::read_back::read_tokens;
+use crate::abi::Builtin;
+use crate::executable::descriptor;
+use crate::executable::machine::Memory;
+use crate::executable::system::finish;
+use crate::executable::system::output::{self, Output};
+use crate::options::Options;
+use crate::status::Status;
+
+/// Gives each writer the name that [`crate::abi::writer_symbol`] has for it.
+macro_rules! export {
+    ($($writer:ident)*) => {$(
+        #[cfg_attr(birb_freestanding, unsafe(export_name = concat!("birb_write_", stringify!($writer))))]
+        static $writer: Writer = answer::$writer;
+    )*};
+}
+export!(NAMED CARET COMBINATORS MESSAGES TEST);
+
+#[cfg_attr(birb_freestanding, unsafe(no_mangle))]
+fn birb_answer_queries(options: &Options) {
+    if options.io.is_some() || options.format.is_some() {
+        let cause = "this program is a list of queries, so --io and --format do not apply";
+        finish::fail(Status::Usage, format_args!("{cause}"));
+    }
+    let names = descriptor::names();
+    let mut memory = Memory::new(options.gc_stress, None);
+    memory.machine().push_thunk(Builtin::Root);
+    Prober::new().spread(&mut memory.machine());
+    for (position, (write, [epilogue, fault])) in descriptor::queries().enumerate() {
+        if position < options.first_query {
+            memory.machine().pop_object();
+            continue;
+        }
+        if let Err(line) = write(&mut |printer| read_tokens(&mut memory, printer), names, &mut Output) {
+            memory.close();
+            let line = String::from_utf8_lossy(line.strip_suffix(b"\n").unwrap_or(&line));
+            finish::fail_with_line(Status::Fault, format_args!("{fault}{line}"));
+        }
+        Output.text(epilogue);
+        output::flush();
+    }
+    memory.close();
+}

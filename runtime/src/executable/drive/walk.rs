@@ -1,0 +1,163 @@
+//! The loop of read-back: reduces a term to its full normal form, and streams that without building it.
+//!
+//! The work list is the machine's stack. The arguments that a neutral head leaves there are the subterms
+//! still to do. Each but the last gets two marks: the number that the visitor saves, and then its depth as the
+//! frame. The last takes over the frame of its head, so that `f (f (f …))` needs no stack.
+
+use core::ops::ControlFlow::{self, Continue};
+
+use birbc_notation::{Atom, Level, Visitor};
+
+use crate::executable::descriptor;
+use crate::executable::machine::{Machine, Memory, Stop, Weak};
+
+/// Added to the depth in the frame of a whole term.
+pub const WHOLE_TERM: u64 = 1 << 32;
+
+/// How often to try whether a variable with one argument begins a chain, `f (g (f …))`, which has a
+/// shorter loop.
+const HEADS_PER_CHAIN: u8 = 128;
+const LINKS_AT_ONCE: usize = 128;
+
+/// A visitor, with the ways in which it can spare the machine a subterm that it has seen before.
+pub trait Reader: Weak {
+    /// Whether to take the function of `f a b` as a subterm of its own, so that it can be skipped too.
+    const SPLITS_SPINES: bool = false;
+
+    fn visitor(&mut self) -> &mut impl Visitor;
+
+    /// Has the effect of `count` calls of [`Visitor::link`].
+    #[inline(always)]
+    fn links(&mut self, depth: Level, variable: Level, count: u64) -> ControlFlow<()> {
+        (0..count).try_for_each(|_| self.visitor().link(depth, variable))
+    }
+
+    /// Whether the machine's head, an argument that has not been entered yet, is dealt with.
+    #[inline(always)]
+    fn recalls(&mut self, _: &Machine, _depth: Level) -> bool {
+        false
+    }
+
+    /// Whether the machine's head, a function or an application, is dealt with along with its arguments.
+    #[inline(always)]
+    fn skips(&mut self, _: &Machine, _depth: Level) -> bool {
+        false
+    }
+
+    /// A spine is split: its function comes next, and then so many arguments.
+    #[inline(always)]
+    fn split(&mut self, _arguments: usize) {}
+
+    /// The subterms whose frame has this [`Machine::frame_height`] are complete.
+    #[inline(always)]
+    fn completes(&mut self, _height: u64) {}
+}
+
+/// Why a walk stops, with the depth at which it does.
+pub enum Pause {
+    /// The program asks whether the two arguments on top of the stack have equal normal forms.
+    Comparison(Level),
+    /// A frame with [`WHOLE_TERM`] has been popped.
+    Done(Level),
+}
+
+/// Reads the machine's head with its arguments, and then goes on with the work list.
+#[inline(never)]
+pub fn walk(memory: &mut Memory, reader: &mut impl Reader, mut depth: Level) -> ControlFlow<(), Pause> {
+    let machine = &mut memory.machine();
+    let mut heads_until_chain = HEADS_PER_CHAIN;
+    loop {
+        if !machine.head().kind().is_neutral() && machine.run(reader) == Stop::Compare {
+            return Continue(Pause::Comparison(depth));
+        } else if let Some(level) = machine.head().as_variable() {
+            reader.visitor().atom(depth, Atom::Variable(level), machine.arguments())?;
+            if machine.arguments() == 1 {
+                heads_until_chain -= 1;
+                if heads_until_chain == 0 {
+                    heads_until_chain = HEADS_PER_CHAIN;
+                    let mut flow = Continue(());
+                    machine.lend(|memory| flow = follow_chain(memory, reader, depth));
+                    flow?;
+                    continue;
+                }
+            }
+        } else if let Some(arity) = machine.head().kind().arity() {
+            if reader.skips(machine, depth) {
+                machine.pop_arguments();
+            } else {
+                let (header, first) = (machine.head().header(), depth);
+                for position in machine.arguments()..arity.into() {
+                    reader.visitor().lambda(depth, descriptor::binder_name(header, position))?;
+                    depth.0 += 1;
+                }
+                machine.append_variables(first, (depth.0 - first.0) as usize, reader);
+                continue;
+            }
+        } else {
+            spine(machine, reader, depth)?;
+        }
+
+        loop {
+            if machine.arguments() == 0 {
+                reader.completes(machine.frame_height());
+                let (mark, saved) = (machine.pop_mark(), machine.pop_mark());
+                let outer = Level(mark as u32);
+                reader.visitor().end(saved, [outer, depth]);
+                depth = outer;
+                if mark >= WHOLE_TERM {
+                    return Continue(Pause::Done(depth));
+                }
+            }
+            machine.set_head(machine.pop_object());
+            if machine.take_over_frame() {
+                reader.visitor().argument(true);
+            } else {
+                machine.push_frame(reader.visitor().argument(false));
+                machine.push_frame(depth.0.into());
+            }
+            if !reader.recalls(machine, depth) {
+                break;
+            }
+        }
+    }
+}
+
+/// Leaves the first argument that is no link as the head, with its run at an end.
+#[cold]
+fn follow_chain(memory: &mut Memory, reader: &mut impl Reader, depth: Level) -> ControlFlow<()> {
+    let (mut machine, mut chain) = (memory.machine(), [Level(0); LINKS_AT_ONCE]);
+    let mut filled = LINKS_AT_ONCE;
+    while filled == LINKS_AT_ONCE {
+        filled = machine.follow_chain(&mut chain);
+        match chain[..filled] {
+            [first, ref rest @ ..] if rest.iter().all(|&other| other == first) => {
+                reader.links(depth, first, filled as u64)?
+            }
+            ref mixed => mixed.iter().try_for_each(|&variable| reader.links(depth, variable, 1))?,
+        }
+    }
+    reader.visitor().argument(true);
+    machine.run(reader);
+    Continue(())
+}
+
+/// Reads a head that is a constant or a neutral application, and leaves its arguments on the stack.
+#[inline(always)]
+fn spine<R: Reader>(machine: &mut Machine, reader: &mut R, depth: Level) -> ControlFlow<()> {
+    if R::SPLITS_SPINES
+        && machine.head().is_long_application()
+        && let Some((function, argument)) = machine.head().as_application()
+    {
+        if reader.skips(machine, depth) {
+            machine.pop_arguments();
+        } else {
+            reader.split(machine.arguments() + 1);
+            machine.push(argument);
+            machine.push(function);
+        }
+        return Continue(());
+    }
+    machine.unwind_spine();
+    let Some(atom) = machine.head().as_atom() else { unreachable!("a value is neutral or a function") };
+    reader.visitor().atom(depth, atom, machine.arguments())
+}
