@@ -14,7 +14,7 @@ use birbc_runtime::status::Status;
 use super::build::BuildArguments;
 use super::executable::Executable;
 use super::failure::{Failure, Result};
-use super::{report, signals, values};
+use super::{output, report, signals, values};
 use crate::frontend::testing::{Suite, Test};
 use crate::frontend::{Context, Language, Lowered};
 use crate::support::diagnostic::Diagnostic;
@@ -23,16 +23,38 @@ use crate::support::source::Input;
 /// How long the executable may hold back the line of a test that has finished.
 const FLUSH_DELAY: Duration = Duration::from_millis(150);
 
-/// The limits of each test.
+/// The limits of each test, and what is said of it.
 #[derive(clap::Args, Clone)]
 #[command(about = None, long_about = None)]
 pub struct TestArguments {
+    /// List each bruijn test that passes, too
+    #[arg(short, long)]
+    verbose: bool,
     /// Fail a bruijn test that runs for longer
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = values::seconds)]
     test_timeout: Duration,
     /// Fail a bruijn test that needs more memory
     #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = values::size)]
     test_memory: ByteSize,
+}
+
+/// Where `-v` lists the tests.
+#[derive(Clone, Copy)]
+pub enum Listing {
+    /// On standard output, when running the tests is what the command is for.
+    Output,
+    /// On standard error, when standard output is the program's.
+    Remarks,
+}
+
+impl Listing {
+    fn add(self, line: String) {
+        match self {
+            // The tests go on without a reader, since the exit status tells how they ended.
+            Self::Output => drop(output::print(line + "\n")),
+            Self::Remarks => report::remark(line),
+        }
+    }
 }
 
 #[derive(Default)]
@@ -70,7 +92,7 @@ impl TestArguments {
         let Some(testing) = language.testing else { return Ok((language.lower)(input, context)?) };
         let (lowered, suite) = testing.lower(input, context);
         let lowered = lowered.map_err(|errors| report::every(&errors.0));
-        match (lowered, self.run(&suite, &build.for_host())?) {
+        match (lowered, self.run(&suite, &build.for_host(), Listing::Remarks)?) {
             (Ok(lowered), Tally { failed: 0, .. }) => Ok(lowered),
             (Err(()), Tally { failed: 0, .. }) => Err(Failure::silent(Status::Fault)),
             (_, tally) => Err(Failure::fault(format!("of the tests, {tally}")).hint("`-y` skips the tests")),
@@ -78,28 +100,39 @@ impl TestArguments {
     }
 
     /// Reports each test that does not pass as soon as that is known.
-    pub fn run(&self, suite: &Suite, build: &BuildArguments) -> Result<Tally> {
+    pub fn run(&self, suite: &Suite, build: &BuildArguments, listing: Listing) -> Result<Tally> {
         let mut tally = Tally::default();
         if !suite.tests.is_empty() {
             let executable = build.executable(&suite.program)?;
             while tally.total() < suite.tests.len() {
-                self.resume(&executable, &suite.tests, &mut tally)?;
+                self.resume(&executable, &suite.tests, &mut tally, listing)?;
             }
         }
         Ok(tally)
     }
 
     /// Runs the tests that `tally` does not count yet, until one stops the executable.
-    fn resume(&self, executable: &Executable, tests: &[Box<dyn Test>], tally: &mut Tally) -> Result {
+    fn resume(
+        &self,
+        executable: &Executable,
+        tests: &[Box<dyn Test>],
+        tally: &mut Tally,
+        listing: Listing,
+    ) -> Result {
         let (first, memory) = (tally.total().to_string(), self.test_memory.0.to_string());
-        let (child, output) = executable.start(["--first-query", &first, "--max-memory", &memory])?;
+        let (child, pipe) = executable.start(["--first-query", &first, "--max-memory", &memory])?;
         let mut child = Running(child);
-        let lines = lines(output).map_err(|error| Failure::io("cannot watch the tests", &error))?;
+        let lines = lines(pipe).map_err(|error| Failure::io("cannot watch the tests", &error))?;
         for test in &tests[tally.total()..] {
             match lines.recv_timeout(self.test_timeout.saturating_add(FLUSH_DELAY)) {
                 Ok(line) => match Mismatch::parse(&line) {
                     Some(mismatch) => tally.fail(test.failed(mismatch)),
-                    None => tally.passed += 1,
+                    None => {
+                        tally.passed += 1;
+                        if self.verbose {
+                            listing.add(test.passed());
+                        }
+                    }
                 },
                 Err(RecvTimeoutError::Timeout) => {
                     let note = format!("it was stopped after {} s", self.test_timeout.as_secs_f64());

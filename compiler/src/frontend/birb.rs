@@ -17,6 +17,7 @@ pub const LANGUAGE: Language = Language {
     lower,
     session: |_| Box::new(session::Aviary::new()),
     testing: None,
+    library: None,
 };
 
 fn lower(input: &Input, _: &Context) -> Result<Lowered, Diagnostics> {

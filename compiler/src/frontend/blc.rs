@@ -22,6 +22,7 @@ pub const LANGUAGE: Language = Language {
     lower: |input, _| lower(input, form_of(&input.bytes).unwrap_or(Form::Ascii)),
     session: |_| Box::new(session::Bits),
     testing: None,
+    library: None,
 };
 
 /// The same language, but where the content leaves the form open, it is packed.

@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crate::core::{Program, Task, TermId};
-use crate::support::diagnostic::Diagnostics;
+use crate::support::diagnostic::{Diagnostic, Diagnostics};
 use crate::support::source::Input;
 pub use blc::read_printed_bits;
 pub use decode::decode;
@@ -49,7 +49,12 @@ pub struct Language {
     pub session: fn(&Context) -> Box<dyn session::Session>,
     /// For a language whose sources hold tests.
     pub testing: Option<&'static dyn testing::Testing>,
+    /// For a language that has a library.
+    pub library: Option<SearchLibrary>,
 }
+
+/// Gives the text that describes what a query finds.
+pub type SearchLibrary = fn(&str, &Context) -> Result<String, Diagnostic>;
 
 /// What a frontend may need besides the program's own file.
 #[derive(Clone, Debug, Default)]
@@ -106,6 +111,11 @@ impl Language {
     /// The language of a file of tests whose name tells none.
     pub fn of_tests() -> (&'static Self, &'static dyn testing::Testing) {
         (LANGUAGES.iter().find_map(|&language| Some((language, language.testing?)))).expect("one has tests")
+    }
+
+    /// Asks the language that has a library.
+    pub fn search_library(query: &str, context: &Context) -> Result<String, Diagnostic> {
+        (LANGUAGES.iter().find_map(|language| language.library).expect("one has a library"))(query, context)
     }
 
     /// This language's files at any depth, sorted. Hidden entries and links to folders are left out.

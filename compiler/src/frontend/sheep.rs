@@ -26,6 +26,7 @@ pub const LANGUAGE: Language = Language {
     lower,
     session: |_| Box::new(session::Flock::default()),
     testing: None,
+    library: None,
 };
 
 const COMMENT: &str = "//";

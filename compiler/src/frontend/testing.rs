@@ -21,8 +21,11 @@ pub struct Suite {
     pub tests: Vec<Box<dyn Test>>,
 }
 
-/// A claim that two terms have one normal form. It has the words for when it does not pass.
+/// A claim that two terms have one normal form. It has the words for each outcome.
 pub trait Test {
+    /// One line.
+    fn passed(&self) -> String;
+
     fn failed(&self, mismatch: Mismatch) -> Diagnostic;
 
     /// For a test whose sides were not both reduced.

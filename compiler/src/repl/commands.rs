@@ -32,6 +32,8 @@ const COMMANDS: &[Command] = &[
         help: "Show how long the term takes to run" },
     Command { name: ":lang", argument: Argument::Language, run: Repl::change_language,
         help: "Change the language; each keeps its definitions" },
+    Command { name: ":doc", argument: Argument::Query, run: Repl::doc,
+        help: "Search the bruijn library by name, by words or by type" },
     Command { name: ":free", argument: Argument::None, run: Repl::free,
         help: "Forget this language's definitions" },
     Command { name: ":help", argument: Argument::None, run: Repl::help,
@@ -47,6 +49,7 @@ impl Command {
             Argument::Term => " TERM",
             Argument::File => " FILE",
             Argument::Language => " [LANG]",
+            Argument::Query => " [QUERY]",
         };
         format!("{}{argument}", self.name)
     }
@@ -108,6 +111,10 @@ impl Repl {
                 .hint(format!("choose one of {}", Language::list()))
         })?;
         Ok(())
+    }
+
+    fn doc(&mut self, query: &Source) -> Result {
+        self.host.print(&Language::search_library(&query.text, &self.context)?)
     }
 
     fn free(&mut self, _: &Source) -> Result {

@@ -12,6 +12,7 @@ pub enum Argument {
     Term,
     File,
     Language,
+    Query,
 }
 
 pub struct Vocabulary {

@@ -100,6 +100,19 @@ fn every_failed_test_is_reported() {
 }
 
 #[test]
+fn verbose_lists_the_tests_without_disturbing_the_output_of_a_program() {
+    let files = folder(&[
+        ("main", ":import lib .\n\n:test (id id) (id)\nmain [id]"),
+        ("lib", "id [0]\n:test (id) ([0])"),
+    ]);
+    let list = "lib.bruijn:2: test passed: (id) ([0])\nmain.bruijn:3: test passed: (id id) (id)\n";
+    let tested = files.birbc().args(["test", "-v", "main.bruijn"]).run().success();
+    assert_eq!(tested, format!("{list}2 passed, 0 failed\n"));
+    let ran = files.birbc().args(["run", "-v", "main.bruijn", "--format", "value"]).run().exits(0);
+    assert_eq!((ran.text(), ran.stderr), ("[0]\n".into(), list.into()));
+}
+
+#[test]
 fn a_test_that_never_ends_is_named_and_the_others_run() {
     for (endless, limit, hint) in [
         (FOREVER, ["--test-timeout", "2"], "test did not finish"),

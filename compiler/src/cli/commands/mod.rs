@@ -3,6 +3,7 @@
 mod busy;
 pub mod compile;
 mod completions;
+mod doc;
 mod draw;
 mod golf;
 mod reduce;
@@ -37,6 +38,8 @@ commands! {
     Reduce(reduce),
     /// Run the `:test` lines of bruijn files
     Test(test),
+    /// Search the bruijn library by name, by words or by type
+    Doc(doc),
     /// Print a program's term in another language
     Transpile(transpile),
     /// Draw a program's term as a Tromp diagram

@@ -7,13 +7,14 @@ use birbc_runtime::status::Status;
 use crate::cli::build::BuildArguments;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::input::{self, ImportArguments};
-use crate::cli::tester::TestArguments;
+use crate::cli::tester::{Listing, TestArguments};
 use crate::cli::{output, report};
 use crate::frontend::Language;
 
 const EXAMPLES: &str = "\
 Examples:
   birbc test sort.bruijn                       The tests of a file and of all that it loads
+  birbc test -v sort.bruijn                    List each test as it passes
   birbc test -I lib tests --test-timeout 60    Those of every file under a folder";
 
 #[derive(clap::Args)]
@@ -40,7 +41,7 @@ pub fn run(Arguments { paths, imports, limits, build }: Arguments) -> Result {
     }
     let (errors, suite) = testing.collect(&inputs, &imports.context(false));
     report::every(&errors);
-    let tally = limits.run(&suite, &build)?;
+    let tally = limits.run(&suite, &build, Listing::Output)?;
     let printed = output::print(format!("{tally}\n"));
     if tally.failed > 0 || !errors.is_empty() { Err(Failure::silent(Status::Fault)) } else { printed }
 }

@@ -1,5 +1,6 @@
 //! Finding the files that `:import` and `:input` name, and parsing each once.
 
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::{fs, io};
@@ -7,6 +8,7 @@ use std::{fs, io};
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
+use super::doc::{Catalogue, gather};
 use super::errors::Errors;
 use super::syntax::File;
 use super::{library, parse, suggest};
@@ -33,11 +35,23 @@ pub struct Files {
     parsed: PrimaryMap<FileId, (Rc<File>, Origin)>,
     /// By canonical origin.
     ids: FxHashMap<Origin, FileId>,
+    /// Made when a hint first needs it.
+    catalogue: OnceCell<Catalogue>,
 }
 
 impl Files {
     pub fn new(import_paths: Vec<PathBuf>) -> Self {
-        Self { import_paths, parsed: PrimaryMap::new(), ids: FxHashMap::default() }
+        Self {
+            import_paths,
+            parsed: PrimaryMap::new(),
+            ids: FxHashMap::default(),
+            catalogue: OnceCell::new(),
+        }
+    }
+
+    /// All that could be imported.
+    pub fn catalogue(&self) -> &Catalogue {
+        self.catalogue.get_or_init(|| gather(&self.import_paths))
     }
 
     pub fn file(&self, id: FileId) -> &Rc<File> {
@@ -109,12 +123,6 @@ impl Files {
 
     fn missing(&self, file: &File, path: &Span, importer: &Origin) -> Diagnostic {
         let module = file.text(path);
-        if library::is_upstream(module) {
-            let message = format!("invalid import: `{module}` is in upstream's library, but not in birbc's");
-            return file.error(path, message).hint(
-                "clone https://github.com/marvinborner/bruijn and pass its folder with `-I`, or in BRUIJN_PATH",
-            );
-        }
         let show = |folder: &Path| match folder.as_os_str().is_empty() {
             true => "the current folder".to_owned(),
             false => folder.display().to_string(),

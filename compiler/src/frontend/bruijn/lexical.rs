@@ -6,6 +6,8 @@
 pub const HOLE: char = '…';
 /// Ends the name of a prefix operator.
 pub const PREFIX_MARK: char = '‣';
+/// Begins the type of a definition.
+pub const TYPE_MARK: char = '⧗';
 
 pub fn is_symbol(letter: char) -> bool {
     match letter {

@@ -1,4 +1,4 @@
-//! The standard library that is built into birbc, and the names of upstream's other modules.
+//! The standard library that is built into birbc.
 
 pub struct Module {
     /// As `:import` names it.
@@ -15,44 +15,32 @@ macro_rules! bundle {
     };
 }
 
-/// Every file of the `std` folder. A hint suggests the first that defines a name.
+/// Every file of the `std` folder. Hints and searches offer them in this order, so the most used come first.
 #[rustfmt::skip]
 pub const BUNDLED: &[Module] = bundle![
-    "Combinator" "Logic" "List" "Number" "Math" "String" "Pair" "Tuples" "Option" "Box" "Number/Binary" "Char"
-    "Number/Unary" "Number/Conversion" "Logic/Binary" "List/Church" "Number/Ternary"
-    "Generic/Number" "Generic/Schemes" "Internal/Trits" "Internal/Bits"
+    "Combinator" "Logic" "List" "Number" "Math" "String" "Pair" "Tuples" "Option" "Result" "Box" "Number/Binary"
+    "Char" "Number/Unary" "Number/Conversion" "Number/Pairing" "Math/Rational" "Math/Real" "Math/Complex"
+    "Map" "Set" "Set/Number" "Set/String" "Tree/Balanced" "Tree/Rose" "Tree/Finger" "Meta"
+    "Monad" "IO" "Monad/Parser" "Monad/State" "Imperative"
+    "Logic/Binary" "List/Church" "Number/Ternary" "Monad/List"
+    "Logic/Ternary" "Logic/Linear" "List/ChurchFold" "List/Parigot" "Number/Parigot" "Number/Tuple" "Number/Scott"
+    "Number/Bruijn" "Number/SK" "Number/Wadsworth" "Number/Dezani" "AIT/Beavers"
+    "Generic/Number" "Generic/Schemes" "Generic/Monad"
+    "Internal/Trits" "Internal/Bits" "Internal/Fraction" "Internal/Series" "Internal/Gaussian" "Internal/Nodes"
 ];
-
-/// The library of marvinborner/bruijn at 3f329f0, under `std/`.
-const UPSTREAM: &str = "\
-    AIT/Beavers Box Char Combinator Generic/Monad Generic/Number Generic/Schemes IO Imperative List \
-    List/Church List/ChurchFold List/Parigot Logic Logic/Binary Logic/Linear Logic/Ternary Map Math \
-    Math/Complex Math/Rational Math/Real Meta Monad Monad/List Monad/Parser Monad/State Number \
-    Number/Binary Number/Bruijn Number/Conversion Number/Dezani Number/Pairing Number/Parigot Number/SK \
-    Number/Scott Number/Ternary Number/Tuple Number/Unary Number/Wadsworth Option Pair Result Set \
-    Set/Number Set/String String Tree/Balanced Tree/Finger Tree/Rose Tuples";
 
 pub fn bundled(path: &str) -> Option<&'static Module> {
     BUNDLED.iter().find(|module| module.path == path)
 }
 
-pub fn is_upstream(path: &str) -> bool {
-    path.strip_prefix("std/").is_some_and(|module| UPSTREAM.split(' ').any(|known| known == module))
+/// Whether the module is for the library's own use.
+pub fn is_internal(path: &str) -> bool {
+    path.starts_with("std/Internal/")
 }
 
-/// The first module for users that has `name`.
-pub fn module_with(name: &str) -> Option<&'static Module> {
-    BUNDLED.iter().find(|module| is_upstream(module.path) && module.defines(name))
-}
-
-impl Module {
-    fn defines(&self, name: &str) -> bool {
-        self.text.lines().any(|line| match line.split_once(' ') {
-            Some((":input", path)) => bundled(path).is_some_and(|included| included.defines(name)),
-            Some((first, _)) => first == name,
-            None => false,
-        })
-    }
+/// Whether the module works only through `:input`, with names that the including file has defined.
+pub fn is_template(path: &str) -> bool {
+    path.starts_with("std/Generic/")
 }
 
 #[cfg(test)]

@@ -135,7 +135,14 @@ impl<'a> Loader<'a> {
     }
 
     pub fn resolver<'b>(&'b mut self, file: &'b File, scope: &'b Scope) -> Resolver<'b> {
-        Resolver { file, scope, store: self.store, errors: &mut self.errors, steps: &mut self.unquote_steps }
+        Resolver {
+            file,
+            scope,
+            files: &self.files,
+            store: self.store,
+            errors: &mut self.errors,
+            steps: &mut self.unquote_steps,
+        }
     }
 
     /// The tests that have been reached.

@@ -4,6 +4,7 @@
 //! their expressions. A closed definition becomes a core definition; an open one is pasted at each use.
 
 mod church;
+mod doc;
 mod encode;
 mod errors;
 mod files;
@@ -42,6 +43,7 @@ pub const LANGUAGE: Language = Language {
     lower: |input, context| TestLines.lower(input, context).0,
     session: |context| Box::new(session::Environment::new(context)),
     testing: Some(&TestLines),
+    library: Some(doc::answer),
 };
 
 /// The `:test` lines.

@@ -1,6 +1,7 @@
 //! From an expression to a core term: names are replaced, chains grouped, and literals and quotes encoded.
 
 use super::errors::Errors;
+use super::files::Files;
 use super::lexical::{HOLE, PREFIX_MARK};
 use super::normalise::{MOST_STEPS, normalise};
 use super::quote::quote;
@@ -15,6 +16,7 @@ use crate::support::source::Span;
 pub struct Resolver<'a> {
     pub file: &'a File,
     pub scope: &'a Scope,
+    pub files: &'a Files,
     pub store: &'a mut Store,
     pub errors: &'a mut Errors,
     /// What is left for unquotes. Nothing once they have run out, which has been reported.
@@ -74,7 +76,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn name(&mut self, name: &str, span: &Span) -> Meaning {
-        let Self { file, scope, .. } = *self;
+        let Self { file, scope, files, .. } = *self;
         if let Some(meaning) = scope.get(name) {
             return meaning;
         }
@@ -82,7 +84,8 @@ impl<'a> Resolver<'a> {
             Some(import) => self.errors.blame(import, name),
             None => {
                 let error = file.error(span, format!("undefined identifier `{name}`"));
-                self.errors.add_with_hint(error, || suggest::for_name(name, span, file, scope));
+                self.errors
+                    .add_with_hint(error, || suggest::for_name(name, span, file, scope, files.catalogue()));
             }
         }
         None
@@ -164,7 +167,8 @@ impl<'a> Resolver<'a> {
             Some(import) => self.errors.blame(import, &shape),
             None => {
                 let error = self.file.error(span, format!("couldn't find matching mixfix for `{shape}`"));
-                self.errors.add_with_hint(error, || suggest::for_shape(&shape, self.scope));
+                self.errors
+                    .add_with_hint(error, || suggest::for_shape(&shape, self.scope, self.files.catalogue()));
             }
         }
         None

@@ -1,7 +1,8 @@
 //! Hints for a name, a mixfix chain or a module that cannot be found.
 
+use super::doc::Catalogue;
 use super::lexical::{HOLE, NameKind, PREFIX_MARK, is_symbol, split_qualifier};
-use super::library::{BUNDLED, module_with};
+use super::library::{BUNDLED, is_internal};
 use super::scope::Scope;
 use super::syntax::{File, Statement};
 use crate::frontend::spelling::{nearest, offer};
@@ -9,10 +10,10 @@ use crate::support::source::Span;
 
 const WHOLE_LINE_COMMENTS: &str = "a comment is a whole line, with its `#` in the first column";
 
-pub fn for_name(name: &str, span: &Span, file: &File, scope: &Scope) -> String {
+pub fn for_name(name: &str, span: &Span, file: &File, scope: &Scope, catalogue: &Catalogue) -> String {
     let hints = [
         nearest_in_scope(name, scope).map(offer),
-        misuse(name, span, file).map(str::to_owned).or_else(|| bundled_with(name)),
+        misuse(name, span, file).map(str::to_owned).or_else(|| import_for(name, catalogue)),
     ];
     let hints: Vec<String> = hints.into_iter().flatten().collect();
     if hints.is_empty() { "define it above, or import it".to_owned() } else { hints.join("\n") }
@@ -47,7 +48,7 @@ fn misuse(name: &str, span: &Span, file: &File) -> Option<&'static str> {
     }
 }
 
-pub fn for_shape(shape: &str, scope: &Scope) -> String {
+pub fn for_shape(shape: &str, scope: &Scope, catalogue: &Catalogue) -> String {
     let mut operators = shape.split([HOLE, ' ']).filter(|operator| !operator.is_empty());
     if operators.clone().any(|operator| operator == "#") {
         return WHOLE_LINE_COMMENTS.to_owned();
@@ -63,8 +64,9 @@ pub fn for_shape(shape: &str, scope: &Scope) -> String {
         Some(name) => format!(
             "`{name}` is in scope; each `{HOLE}` takes one term, so put parentheses around a longer operand"
         ),
-        None => (bundled_with(shape).or_else(|| bundled_with(&format!("{HOLE}{operator}{HOLE}"))))
-            .unwrap_or_else(|| format!("no mixfix name in scope has `{operator}`")),
+        None => (import_for(shape, catalogue)
+            .or_else(|| import_for(&format!("{HOLE}{operator}{HOLE}"), catalogue)))
+        .unwrap_or_else(|| format!("no mixfix name in scope has `{operator}`")),
     }
 }
 
@@ -73,16 +75,27 @@ pub fn for_module(path: &str) -> String {
         return format!("leave out the extension: `{bare}`");
     }
     let plain = path.strip_prefix("std/").unwrap_or(path);
-    let modules = BUNDLED.iter().filter_map(|module| module.path.strip_prefix("std/"));
+    let modules = BUNDLED.iter().filter(|module| !is_internal(module.path));
+    let modules = modules.filter_map(|module| module.path.strip_prefix("std/"));
     match nearest(plain, modules, plain.len() / 3) {
         Some(module) => offer(&format!("std/{module}")),
         None => "`-I DIR` or BRUIJN_PATH adds a folder to look in".to_owned(),
     }
 }
 
-fn bundled_with(name: &str) -> Option<String> {
-    let module = module_with(name)?;
-    Some(format!("`:import {} .` defines `{name}`", module.path))
+/// The line that brings `name` into scope, and other modules that have such a name.
+fn import_for(name: &str, catalogue: &Catalogue) -> Option<String> {
+    const MOST_OTHERS: usize = 3;
+    let (qualifier, plain) = split_qualifier(name);
+    let namespace = qualifier.strip_suffix('.').unwrap_or(".");
+    let mut paths = catalogue.modules_with(plain, namespace);
+    let line = format!("`:import {} {namespace}` defines `{name}`", paths.next()?);
+    let others: Vec<_> = paths.by_ref().take(MOST_OTHERS).collect();
+    Some(match (others.join(", "), paths.count()) {
+        (others, _) if others.is_empty() => line,
+        (others, 0) => format!("{line}; there is another in {others}"),
+        (others, more) => format!("{line}; there is another in {others} and {more} more: see `birbc doc`"),
+    })
 }
 
 /// One that differs only in its namespace, or else the closest that is like `name` at all.

@@ -1,4 +1,4 @@
-//! The `:test` lines of a run as one program, and the words for a test that does not pass.
+//! The `:test` lines of a run as one program, and the words for how each ends.
 
 use std::rc::Rc;
 
@@ -33,33 +33,46 @@ pub fn suite(store: &Store, tests: Vec<TestLine>) -> Suite {
 }
 
 impl Test for TestLine {
+    fn passed(&self) -> String {
+        let (source, written) = (&self.file.source, self.file.text(&self.span).trim_start_matches(":test "));
+        let (line, _) = source.position(self.span.start);
+        format!("{}:{line}: test passed: {}", source.name, shorten(&written.replace('\n', r"\n")))
+    }
+
     fn failed(&self, Mismatch { terms, values }: Mismatch) -> Diagnostic {
-        let mut error = self.error("failed").note(format!("reduced to {}", equation(terms)));
-        if values != terms {
-            error = error.note(format!("as values, {}", equation(values)));
+        // Alone, `[[0]]` reads as `0u`. Beside `[[1]]` it is a boolean.
+        let [got, expected] = match terms {
+            ["[[0]]", "[[1]]"] => ["false", "true"],
+            ["[[1]]", "[[0]]"] => ["true", "false"],
+            _ => values,
+        };
+        let message = format!("test failed: got {}, expected {}", shorten(got), shorten(expected));
+        let error = (self.file.error(&self.span, message))
+            .note(format!("it compares {}", self.as_parsed()))
+            .note(format!("reduced to {}", equation(terms)));
+        match got == expected {
+            true => error.hint("a test compares terms, so high zero digits count; `strip` removes them"),
+            false => error,
         }
-        if values[0] == values[1] {
-            error = error.hint("a test compares terms, so high zero digits count; `strip` removes them");
-        }
-        error
     }
 
     fn stopped(&self) -> Diagnostic {
-        self.error("did not finish")
+        self.file.error(&self.span, format!("test did not finish: {}", self.as_parsed()))
     }
 }
 
 impl TestLine {
-    fn error(&self, outcome: &str) -> Diagnostic {
+    fn as_parsed(&self) -> String {
         let [left, right] = self.sides.map(|side| self.file.show(side));
-        self.file.error(&self.span, format!("test {outcome}: {}", equation([&left, &right])))
+        equation([&left, &right])
     }
 }
 
 fn equation(sides: [&str; 2]) -> String {
-    let shorten = |text: &str| {
-        let (shown, hidden) = text.split_at(text.floor_char_boundary(MOST_SHOWN_BYTES));
-        if hidden.is_empty() { shown.to_owned() } else { format!("{shown}... ({} more bytes)", hidden.len()) }
-    };
     sides.map(shorten).join(" = ")
+}
+
+fn shorten(text: &str) -> String {
+    let (shown, hidden) = text.split_at(text.floor_char_boundary(MOST_SHOWN_BYTES));
+    if hidden.is_empty() { shown.to_owned() } else { format!("{shown}... ({} more bytes)", hidden.len()) }
 }

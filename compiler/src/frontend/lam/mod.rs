@@ -20,6 +20,7 @@ pub const LANGUAGE: Language = Language {
     lower,
     session: |_| Box::new(session::Definitions::default()),
     testing: None,
+    library: None,
 };
 
 fn source(input: &Input) -> Result<Source, Diagnostic> {

@@ -20,6 +20,7 @@ pub const LANGUAGE: Language = Language {
     lower,
     session: |_| Box::new(Script::new()),
     testing: None,
+    library: None,
 };
 
 const MARKDOWN: &str = "md";

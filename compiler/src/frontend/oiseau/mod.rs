@@ -24,6 +24,7 @@ pub const LANGUAGE: Language = Language {
     lower,
     session: |_| Box::new(Script::new()),
     testing: None,
+    library: None,
 };
 
 /// What Oiseau prints after a query that has no result of its own.

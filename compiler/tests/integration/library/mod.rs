@@ -1,7 +1,7 @@
 //! The bundled bruijn library.
 
 mod arithmetic;
-mod index;
+mod doc;
 
 use std::fs;
 use std::path::PathBuf;
@@ -18,7 +18,7 @@ fn its_own_tests_pass() {
     // The tests of a bundled module never run, so the files are read from the folder.
     let report = birbc().arg("test").arg("-I").arg(root()).arg(root().join("std")).run().success();
     let passed: usize = report.trim().strip_suffix(" passed, 0 failed").unwrap().parse().unwrap();
-    assert!(passed >= 400, "{report}");
+    assert!(passed >= 800, "{report}");
 }
 
 #[test]

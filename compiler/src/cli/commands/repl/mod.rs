@@ -12,7 +12,7 @@ use birbc_runtime::status::Status;
 use crate::cli::build::BuildArguments;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::input::{self, ImportArguments};
-use crate::cli::tester::TestArguments;
+use crate::cli::tester::{Listing, TestArguments};
 use crate::cli::{output, signals, values};
 use crate::core::Program;
 use crate::frontend::Language;
@@ -59,7 +59,7 @@ impl Host for Arguments {
     }
 
     fn test(&self, suite: &Suite) -> Result {
-        match self.tests.run(suite, &self.build)?.failed {
+        match self.tests.run(suite, &self.build, Listing::Output)?.failed {
             0 => Ok(()),
             _ => Err(Failure::silent(Status::Fault)),
         }

@@ -13,12 +13,13 @@ mod term;
 use cranelift_entity::PrimaryMap;
 
 use super::errors::Errors;
-use super::lexical::{NameKind, is_capital, namespace_length, path_length, plain_name_length, run_length};
+use super::lexical::{
+    NameKind, TYPE_MARK, is_capital, namespace_length, path_length, plain_name_length, run_length,
+};
 use super::syntax::{ExpressionId, File, Statement};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::source::{Source, Span};
 
-const TYPE_MARK: char = '⧗';
 /// In characters. Each operator of a chain is matched against names up to the longest, in quadratic time.
 const LONGEST_MIXFIX: usize = 100;
 

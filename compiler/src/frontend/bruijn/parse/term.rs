@@ -8,11 +8,11 @@
 //! ```
 
 use super::super::lexical::{
-    PREFIX_MARK, is_capital, name_length, qualifier_length, starts_atom, symbols_length,
+    PREFIX_MARK, TYPE_MARK, is_capital, name_length, qualifier_length, starts_atom, symbols_length,
 };
 use super::super::literal::{Literal, MOST_DIGITS, Numeral};
 use super::super::syntax::{Expression, ExpressionId, Form};
-use super::{Parsed, Parser, TYPE_MARK};
+use super::{Parsed, Parser};
 use crate::core::Index;
 use crate::support::deep::deep;
 use crate::support::diagnostic::Diagnostic;
