@@ -79,7 +79,11 @@ fn the_pages_are_current() {
         if env::var_os("INSTA_UPDATE").is_some_and(|mode| mode == "always") {
             fs::write(&path, &page).unwrap();
         }
-        assert!(fs::read_to_string(&path).unwrap() == page, "{} is stale", path.display());
+        assert!(
+            fs::read_to_string(&path).unwrap() == page,
+            "{} is stale: run this test with INSTA_UPDATE=always",
+            path.display()
+        );
         let modules: Vec<_> = modules.split(' ').map(|module| format!("`{module}`")).collect();
         let row = format!("| [{title}](library/{name}.md) | {} |", modules.join(" "));
         assert!(contents.contains(&row), "bruijn-library.md needs the row {row}");
