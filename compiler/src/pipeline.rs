@@ -3,7 +3,7 @@
 use crate::backend::{self, Dialect, Target};
 use crate::core::Program;
 use crate::middle::optimize::optimize;
-use crate::middle::{ir, tree};
+use crate::middle::{cases, ir, tree};
 
 /// How to compile.
 #[derive(Clone, Copy, Debug)]
@@ -53,7 +53,7 @@ pub fn listing(program: &Program, options: Options, listing: Listing) -> Result<
     }
 }
 
-fn module(program: &Program, options: Options, progress: &dyn Fn(Progress)) -> ir::Module {
+fn module(program: &Program, options: Options, progress: &dyn Fn(Progress)) -> ir::Module<ir::Procedure> {
     let mut tree = tree::lower(program);
     if options.optimize {
         progress(Progress::Optimizing);
@@ -65,8 +65,9 @@ fn module(program: &Program, options: Options, progress: &dyn Fn(Progress)) -> i
         ir::use_integers(&mut module);
         ir::skip_updates(&mut module);
     }
+    let module = if options.optimize { cases::analyse(module) } else { module.as_written() };
     if cfg!(debug_assertions) {
-        ir::verify(&module).expect("closure conversion makes valid IR");
+        ir::verify(&module).expect("every pass makes valid IR");
     }
     module
 }

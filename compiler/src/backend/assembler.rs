@@ -11,7 +11,7 @@ use cranelift_codegen::isa::{CallConv, TargetFrontendConfig};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use rustc_hash::FxHashMap;
 
-use super::plan::Hole;
+use super::shape::Hole;
 use super::symbol::{Code, Stub, Symbol};
 
 /// A symbol that is the same in every copy of some code, or a hole that each copy fills.
@@ -54,7 +54,7 @@ pub const fn stub_header(stub: Stub, kind: Kind, fields: u32) -> Symbol {
 pub const INDIRECTION: Symbol = stub_header(Stub::Indirection, Kind::INDIRECTION, 1);
 pub const BLACK_HOLE: Symbol = stub_header(Stub::BlackHole, Kind::BLACK_HOLE, THUNK_FIELDS);
 
-/// The words of an update frame: its thunk, and the frame before it.
+/// The words that every frame begins with: its thunk or its continuation, and the frame before it.
 pub const FRAME_WORDS: i32 = 2;
 
 fn signature(extra_arguments: usize) -> Signature {
@@ -223,8 +223,22 @@ impl<'a> Assembler<'a> {
 
     /// Jumps to the code of `state.object`.
     pub fn enter(&mut self, state: State) {
-        let code = self.builder.ins().uload32(MemFlagsData::trusted(), state.object, 0);
+        let code = self.code_of(state.object);
         self.jump_to_address(code, state, &[]);
+    }
+
+    pub fn code_of(&mut self, object: Value) -> Value {
+        self.builder.ins().uload32(MemFlagsData::trusted(), object, 0)
+    }
+
+    pub fn has_kind(&mut self, object: Value, kind: Kind) -> Value {
+        let last_byte = WORD - 1;
+        let actual = self.builder.ins().uload8(I64, MemFlagsData::trusted(), object, last_byte as i32);
+        self.compare_with(
+            IntCC::Equal,
+            actual,
+            Header::without_code(kind, 0).0.to_le_bytes()[last_byte].into(),
+        )
     }
 
     pub fn jump_to_address(&mut self, code: Value, state: State, extra: &[Value]) {
@@ -246,20 +260,33 @@ impl<'a> Assembler<'a> {
         Exit(needed)
     }
 
-    /// Whether `word`, the first of a frame, is a driver's mark and not a thunk.
+    /// Whether `word`, the first of a frame, is a driver's mark. It may also be a continuation or a thunk.
     pub fn is_mark(&mut self, word: Value) -> Value {
         self.compare_with(IntCC::SignedLessThan, word, 0)
     }
 
-    /// Holds for an old thunk, and for a mark.
-    pub fn is_not_young(&mut self, thunk: Value) -> Value {
+    pub fn is_continuation(&mut self, word: Value) -> Value {
+        self.compare_with(IntCC::UnsignedLessThan, word, abi::YOUNG_START)
+    }
+
+    pub fn is_thunk(&mut self, word: Value) -> Value {
+        self.compare_with(IntCC::SignedGreaterThanOrEqual, word, abi::YOUNG_START)
+    }
+
+    pub fn is_no_young_thunk(&mut self, word: Value) -> Value {
+        let offset = self.builder.ins().iadd_imm_s(word, -(abi::YOUNG_START as i64));
+        self.compare_with(IntCC::UnsignedGreaterThanOrEqual, offset, abi::YOUNG_END - abi::YOUNG_START)
+    }
+
+    /// Holds for a mark too.
+    pub fn is_old(&mut self, thunk: Value) -> Value {
         self.compare_with(IntCC::UnsignedGreaterThanOrEqual, thunk, abi::YOUNG_END)
     }
 
     /// Adds `thunk` to the remembered set if it is old.
     pub fn write_barrier(&mut self, thunk: Value) {
         let (old, (done, [])) = (self.cold_block(), self.block());
-        let is_old = self.is_not_young(thunk);
+        let is_old = self.is_old(thunk);
         self.builder.ins().brif(is_old, old, &[], done, &[]);
         self.start(old);
         let top_address = self.constant(abi::REMEMBERED_TOP);

@@ -9,12 +9,12 @@ use birbc_runtime::abi::{self, Builtin, Descriptor, Kind, THUNK_FIELDS, WORD};
 use cranelift_entity::PrimaryMap;
 
 use super::assembler::stub_header;
-use super::pieces::Pieces;
-use super::plan::header;
+use super::lower::header;
+use super::routines::Routines;
 use super::stubs;
 use super::symbol::{Stub, Symbol, TableId};
 use crate::core::{EmbeddedInput, Main, Program, Query, Task, Terms};
-use crate::middle::ir::{Module, Numeral, Primitive, Static, StaticId};
+use crate::middle::ir::{Module, Numeral, Primitive, Procedure, Static, StaticId};
 
 /// What the linker is to write to a word of the data.
 #[derive(Clone, Copy)]
@@ -36,7 +36,7 @@ pub struct Data {
 }
 
 impl Data {
-    pub fn of(program: &Program, module: &Module, pieces: &Pieces) -> Self {
+    pub fn of(program: &Program, module: &Module<Procedure>, routines: &Routines) -> Self {
         let mut data = Self {
             bytes: vec![0; size_of::<Descriptor>()],
             pointers: Vec::new(),
@@ -45,8 +45,8 @@ impl Data {
             table_offsets: PrimaryMap::new(),
             partial_headers_offset: size_of::<Descriptor>(),
         };
-        (1..pieces.max_arity).for_each(|arguments| data.symbol(stubs::partial_header(arguments)));
-        for table in pieces.tables.values() {
+        (1..routines.max_arity).for_each(|arguments| data.symbol(stubs::partial_header(arguments)));
+        for table in routines.tables.values() {
             data.table_offsets.push(data.bytes.len());
             table.values().for_each(|&symbol| data.symbol(symbol));
         }
@@ -102,7 +102,7 @@ impl Data {
         self.bytes.resize(self.bytes.len().next_multiple_of(WORD), 0);
     }
 
-    fn object(&mut self, module: &Module, object: &Static) {
+    fn object(&mut self, module: &Module<Procedure>, object: &Static) {
         self.static_offsets.push(self.bytes.len());
         match *object {
             Static::Closure(function, ref fields) => {
@@ -130,7 +130,7 @@ impl Data {
         }
     }
 
-    fn builtins(&mut self, module: &Module) {
+    fn builtins(&mut self, module: &Module<Procedure>) {
         let terms = module.builtins.iter().map(|&(builtin, function)| (builtin, header(module, function)));
         let others = [
             (Builtin::Variable, stub_header(Stub::Neutral, Kind::VARIABLE, 1)),
@@ -148,7 +148,7 @@ impl Data {
     }
 
     /// Code is laid out in the order of the functions, so these are in the order of their addresses.
-    fn binders(&mut self, module: &Module) {
+    fn binders(&mut self, module: &Module<Procedure>) {
         let count = module.functions.values().map(|function| function.binders.len()).sum();
         self.begin_table(offset_of!(Descriptor, binders), count);
         for (id, function) in &module.functions {
@@ -159,7 +159,7 @@ impl Data {
         }
     }
 
-    fn numerals(&mut self, module: &Module) {
+    fn numerals(&mut self, module: &Module<Procedure>) {
         let entries = self.entries::<abi::Numeral>(offset_of!(Descriptor, numerals), module.numerals.len());
         for (entry, Numeral { function, formula, integer }) in entries.zip(&module.numerals) {
             let headers = [

@@ -1,10 +1,10 @@
 //! The generated code as text, for `--emit clif` and `--emit asm`.
 
-use super::pieces::{Piece, Pieces};
-use super::template::{self, Compiler};
+use super::compile::{self, Compiler};
+use super::routines::{Routine, Routines};
 use super::{Error, Target};
 use crate::core::Terms;
-use crate::middle::ir::Module;
+use crate::middle::ir::{Module, Procedure};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {
@@ -12,18 +12,23 @@ pub enum Dialect {
     Assembly,
 }
 
-pub fn listing(module: &Module, terms: &Terms, target: Target, dialect: Dialect) -> Result<String, Error> {
-    let isa = template::isa(target)?;
+pub fn listing(
+    module: &Module<Procedure>,
+    terms: &Terms,
+    target: Target,
+    dialect: Dialect,
+) -> Result<String, Error> {
+    let isa = compile::isa(target)?;
     let mut compiler = Compiler::new(&*isa, target);
-    let Pieces { pieces, recipes, .. } = Pieces::of(module);
+    let Routines { all: routines, shapes, .. } = Routines::of(module);
     let mut text = String::new();
-    for piece in &pieces {
-        compiler.build(&recipes[piece.recipe]);
+    for routine in &routines {
+        compiler.build(&shapes[routine.shape]);
         let code = match dialect {
             Dialect::Clif => compiler.context.func.display().to_string(),
             Dialect::Assembly => assembly(&mut compiler)?,
         };
-        text += &format!("; {}\n{}\n", piece.name(module, terms), with_symbols(&code, &compiler, piece));
+        text += &format!("; {}\n{}\n", routine.name(module, terms), with_symbols(&code, &compiler, routine));
     }
     Ok(text)
 }
@@ -37,8 +42,8 @@ fn assembly(compiler: &mut Compiler) -> Result<String, Error> {
     Ok(lines.flat_map(|line| [line, "\n"]).collect())
 }
 
-/// Replaces Cranelift's numbered external names with the names of the piece's symbols.
-fn with_symbols(code: &str, compiler: &Compiler, piece: &Piece) -> String {
+/// Replaces Cranelift's numbered external names with the names of the routine's symbols.
+fn with_symbols(code: &str, compiler: &Compiler, routine: &Routine) -> String {
     let mut parts = code.split("userextname");
     let mut text = parts.next().unwrap_or_default().to_owned();
     for part in parts {
@@ -47,7 +52,7 @@ fn with_symbols(code: &str, compiler: &Compiler, piece: &Piece) -> String {
             .parse()
             .ok()
             .and_then(|index: usize| compiler.references.get(index));
-        text.extend(reference.map(|&reference| piece.symbol(reference).to_string()));
+        text.extend(reference.map(|&reference| routine.symbol(reference).to_string()));
         text += rest;
     }
     text

@@ -1,21 +1,28 @@
 //! From the IR to an object file. Only this module knows Cranelift's code generator.
 //!
-//! Each function becomes a [`plan`], each distinct plan is compiled once to a [`template`], and the
-//! [`object`] file gets a copy of the template for each function, with that function's symbols.
+//! A *routine* is a stretch of machine code that something jumps to. Each procedure has one, and a second if calls
+//! reach it directly; the few that no procedure describes are written by hand, and called *stubs*. A routine
+//! without its symbols is a *shape*. Large programs repeat few shapes very often, so Cranelift compiles each once:
+//!
+//! ```text
+//! procedure ─ lower ─► shape ─ emit ─► Cranelift's IR ─ compile ─► machine code ─ object ─► a copy for each routine
+//! ```
 
 mod assembler;
+mod compile;
 mod data;
+mod emit;
+mod entries;
 mod frameless;
 pub mod link;
 mod listing;
+mod lower;
 mod object;
-mod pieces;
-mod plan;
-mod routine;
+mod routines;
+mod shape;
 mod stubs;
 mod symbol;
 mod target;
-mod template;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -24,14 +31,14 @@ pub use listing::{Dialect, listing};
 use rayon::prelude::*;
 pub use target::Target;
 
+use self::compile::{Compiler, MachineCode};
 use self::data::Data;
-use self::pieces::{Piece, Pieces};
-use self::template::{Compiler, Template};
+use self::routines::{Routine, Routines};
 use crate::core::Program;
-use crate::middle::ir::Module;
+use crate::middle::ir::{Module, Procedure};
 
-/// Fewer templates than this are done before threads would have started.
-const TEMPLATES_PER_TASK: usize = 64;
+/// Fewer shapes than this are done before threads would have started.
+const SHAPES_PER_TASK: usize = 64;
 
 /// Why a well-formed program has no object file.
 #[derive(Debug, thiserror::Error)]
@@ -50,38 +57,38 @@ impl Error {
     }
 }
 
-/// Compiles `module`, which is the code of `program`. `progress` gets the templates done and their total.
+/// Compiles `module`, which is the code of `program`. `progress` gets the shapes done and their total.
 pub fn object(
     program: &Program,
-    module: &Module,
+    module: &Module<Procedure>,
     target: Target,
     keep_symbols: bool,
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Result<Vec<u8>, Error> {
-    let isa = template::isa(target)?;
-    let pieces = Pieces::of(module);
-    let recipes = pieces.recipes.values().as_slice();
+    let isa = compile::isa(target)?;
+    let routines = Routines::of(module);
+    let shapes = routines.shapes.values().as_slice();
     let done = AtomicUsize::new(0);
-    let compile_all = |task: &[template::Recipe]| {
+    let compile_all = |task: &[shape::Shape]| {
         let mut compiler = Compiler::new(&*isa, target);
-        let templates = task.iter().map(|recipe| {
-            compiler.build(recipe);
+        let compiled = task.iter().map(|shape| {
+            compiler.build(shape);
             compiler.compile()
         });
-        let templates: Result<Vec<Template>, Error> = templates.collect();
-        progress(done.fetch_add(task.len(), Ordering::Relaxed) + task.len(), recipes.len());
-        templates
+        let compiled: Result<Vec<MachineCode>, Error> = compiled.collect();
+        progress(done.fetch_add(task.len(), Ordering::Relaxed) + task.len(), shapes.len());
+        compiled
     };
     // A limit on processes or address space may leave no room for threads; one is enough.
     let pool =
-        (recipes.len() > TEMPLATES_PER_TASK).then(|| rayon::ThreadPoolBuilder::new().build().ok()).flatten();
-    let templates: Result<Vec<Vec<Template>>, Error> = match pool {
-        Some(pool) => pool.install(|| recipes.par_chunks(TEMPLATES_PER_TASK).map(compile_all).collect()),
-        None => recipes.chunks(TEMPLATES_PER_TASK).map(compile_all).collect(),
+        (shapes.len() > SHAPES_PER_TASK).then(|| rayon::ThreadPoolBuilder::new().build().ok()).flatten();
+    let compiled: Result<Vec<Vec<MachineCode>>, Error> = match pool {
+        Some(pool) => pool.install(|| shapes.par_chunks(SHAPES_PER_TASK).map(compile_all).collect()),
+        None => shapes.chunks(SHAPES_PER_TASK).map(compile_all).collect(),
     };
-    let templates: PrimaryMap<_, Template> = templates?.into_iter().flatten().collect();
+    let compiled: PrimaryMap<_, MachineCode> = compiled?.into_iter().flatten().collect();
 
-    let data = Data::of(program, module, &pieces);
-    let name = |piece: &Piece| keep_symbols.then(|| piece.name(module, &program.terms));
-    object::write((isa, target), &pieces.pieces, &templates, data, name)
+    let data = Data::of(program, module, &routines);
+    let name = |routine: &Routine| keep_symbols.then(|| routine.name(module, &program.terms));
+    object::write((isa, target), &routines.all, &compiled, data, name)
 }

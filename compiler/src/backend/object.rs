@@ -12,10 +12,10 @@ use cranelift_object::object::{
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use rustc_hash::FxHashMap;
 
+use super::compile::MachineCode;
 use super::data::{Data, Pointer};
-use super::pieces::{Piece, RecipeId};
+use super::routines::{Routine, ShapeId};
 use super::symbol::{Code, Symbol};
-use super::template::Template;
 use super::{Error, Target, frameless};
 use crate::middle::ir::FunctionId;
 
@@ -26,7 +26,7 @@ const MAX_AARCH64_CODE: usize = 127 << 20;
 /// Code that starts on a fetch block runs faster.
 const CODE_ALIGNMENT: usize = 16;
 
-/// All the code, as one block, and where each piece of it is.
+/// All the code, as one block, and where each routine is.
 pub struct Text {
     bytes: Vec<u8>,
     entries: SecondaryMap<FunctionId, [u32; 2]>,
@@ -43,8 +43,8 @@ enum Base {
 
 impl Text {
     fn of(
-        pieces: &[Piece],
-        templates: &PrimaryMap<RecipeId, Template>,
+        routines: &[Routine],
+        compiled: &PrimaryMap<ShapeId, MachineCode>,
         target: Target,
     ) -> Result<Self, Error> {
         let (limit, padding) = match target {
@@ -52,15 +52,15 @@ impl Text {
             Target::Aarch64 => (MAX_AARCH64_CODE, 0),
         };
         let mut text = Self { bytes: Vec::new(), entries: SecondaryMap::new(), others: FxHashMap::default() };
-        for piece in pieces {
+        for routine in routines {
             text.bytes.resize(text.bytes.len().next_multiple_of(CODE_ALIGNMENT), padding);
             let offset = text.bytes.len() as u32;
-            match piece.code {
+            match routine.code {
                 Code::Entry(function) => text.entries[function][0] = offset,
                 Code::Direct(function) => text.entries[function][1] = offset,
                 other => _ = text.others.insert(other, offset),
             }
-            text.bytes.extend(&templates[piece.recipe].code);
+            text.bytes.extend(&compiled[routine.shape].code);
             if text.bytes.len() > limit {
                 return Err(Error::TooLarge { mebibytes: limit >> 20 });
             }
@@ -105,12 +105,12 @@ fn undefined(name: &str) -> ElfSymbol {
 /// `name` gives the symbols to keep, if any.
 pub fn write(
     (isa, target): (OwnedTargetIsa, Target),
-    pieces: &[Piece],
-    templates: &PrimaryMap<RecipeId, Template>,
+    routines: &[Routine],
+    compiled: &PrimaryMap<ShapeId, MachineCode>,
     mut data: Data,
-    name: impl Fn(&Piece) -> Option<String>,
+    name: impl Fn(&Routine) -> Option<String>,
 ) -> Result<Vec<u8>, Error> {
-    let text = Text::of(pieces, templates, target)?;
+    let text = Text::of(routines, compiled, target)?;
     if text.bytes.len() + data.bytes.len() > MAX_BYTES {
         return Err(Error::TooLarge { mebibytes: MAX_BYTES >> 20 });
     }
@@ -126,9 +126,9 @@ pub fn write(
         module.declare_data(DESCRIPTOR_SYMBOL, Linkage::Export, false, false).map_err(Error::internal)?;
 
     let mut relocations = Vec::new();
-    for piece in pieces {
-        for relocation in &templates[piece.recipe].relocations {
-            let (base, offset) = text.locate(&data, piece.symbol(relocation.reference));
+    for routine in routines {
+        for relocation in &compiled[routine.shape].relocations {
+            let (base, offset) = text.locate(&data, routine.symbol(relocation.reference));
             let name: ModuleRelocTarget = match base {
                 Base::Text => text_id.into(),
                 Base::Data => data_id.into(),
@@ -136,7 +136,7 @@ pub fn write(
             };
             let (kind, addend) = (relocation.kind, relocation.addend + offset);
             relocations.push(ModuleReloc {
-                offset: text.offset(piece.code) + relocation.offset,
+                offset: text.offset(routine.code) + relocation.offset,
                 kind,
                 name,
                 addend,
@@ -177,13 +177,13 @@ pub fn write(
         elf.add_relocation(data_section, relocation).map_err(Error::internal)?;
     }
 
-    // With a size, the symbol of the whole block would hide those of its pieces from profilers.
+    // With a size, the symbol of the whole block would hide those of its routines from profilers.
     elf.symbol_mut(text_symbol).size = 0;
-    for (piece, name) in pieces.iter().filter_map(|piece| Some((piece, name(piece)?))) {
+    for (routine, name) in routines.iter().filter_map(|routine| Some((routine, name(routine)?))) {
         elf.add_symbol(ElfSymbol {
             name: name.into_bytes(),
-            value: text_start + u64::from(text.offset(piece.code)),
-            size: templates[piece.recipe].code.len() as u64,
+            value: text_start + u64::from(text.offset(routine.code)),
+            size: compiled[routine.shape].code.len() as u64,
             kind: SymbolKind::Text,
             scope: SymbolScope::Compilation,
             weak: false,

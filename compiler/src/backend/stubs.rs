@@ -82,8 +82,8 @@ fn repeat(asm: &mut Assembler, state: State) {
     asm.exit(state, exit);
 }
 
-/// Leaves for the driver if the newest frame is a driver's. Else returns that frame and its thunk.
-fn waiting_thunk(asm: &mut Assembler, state: State) -> (Value, Value) {
+/// Leaves for the driver if the newest frame is a driver's. Else returns that frame, and its thunk or continuation.
+fn waiting(asm: &mut Assembler, state: State) -> (Value, Value) {
     let ((driver, []), (waiting, [])) = (asm.block(), asm.block());
     let frame = asm.frame();
     let thunk = asm.load(frame, 0);
@@ -95,7 +95,16 @@ fn waiting_thunk(asm: &mut Assembler, state: State) -> (Value, Value) {
     (frame, thunk)
 }
 
-/// Gives each waiting thunk its value, down to the driver's frame. An application has one argument, so
+/// The object has no arguments, and `waiting` is the first word of the frame.
+fn return_if_continuation(asm: &mut Assembler, state: State, waiting: Value) {
+    let (thunk, []) = asm.block();
+    let is_thunk = asm.is_thunk(waiting);
+    asm.branch(is_thunk, thunk);
+    asm.jump_to_address(waiting, state, &[]);
+    asm.start(thunk);
+}
+
+/// Gives each waiting thunk its value, down to a continuation's or a driver's frame. An application has one argument, so
 /// it fits in the thunk, and a long spine is built once and then shared.
 fn neutral(asm: &mut Assembler, state: State) {
     const APPLICATION: Symbol = stub_header(Stub::Neutral, Kind::APPLICATION, 2);
@@ -109,8 +118,8 @@ fn neutral(asm: &mut Assembler, state: State) {
     let has_other_count = asm.compare(IntCC::NotEqual, rest, frame);
     asm.branch(has_other_count, general);
     let thunk = asm.load(state.stack, 1);
-    let is_not_young = asm.is_not_young(thunk);
-    asm.branch(is_not_young, general);
+    let is_other = asm.is_no_young_thunk(thunk);
+    asm.branch(is_other, general);
     let below = asm.load(state.stack, 1 + FRAME_WORDS);
     let is_no_mark = asm.compare_with(IntCC::SignedGreaterThanOrEqual, below, 0);
     asm.branch(is_no_mark, general);
@@ -126,16 +135,19 @@ fn neutral(asm: &mut Assembler, state: State) {
 
     asm.start(next);
     let state = State { object, stack, heap };
-    let (frame, thunk) = waiting_thunk(asm, state);
+    let (frame, thunk) = waiting(asm, state);
     let has_none = asm.compare(IntCC::Equal, stack, frame);
     asm.branch(has_none, bare);
     let (argument, rest) = (asm.load(stack, 0), asm.offset(stack, 1));
     let has_more = asm.compare(IntCC::NotEqual, rest, frame);
     asm.branch(has_more, several);
+    let is_continuation = asm.is_continuation(thunk);
+    asm.branch(is_continuation, several);
     asm.write_object(thunk, APPLICATION, &[object, argument]);
     asm.go_to(overwritten, &[]);
 
     asm.start(bare);
+    return_if_continuation(asm, state, thunk);
     asm.overwrite(thunk, object, Some(THUNK_FIELDS));
     asm.go_to(overwritten, &[]);
 
@@ -155,12 +167,14 @@ fn neutral(asm: &mut Assembler, state: State) {
 }
 
 /// The object is a function with too few arguments. Makes the two the value of the waiting thunk, takes
-/// that thunk's frame from under the arguments, and enters the function again.
+/// that thunk's frame from under the arguments, and enters the function again. A continuation gets the two as one object.
 fn update(asm: &mut Assembler, state: State) {
-    let ((bare, []), (several, [])) = (asm.block(), asm.block());
-    let (frame, thunk) = waiting_thunk(asm, state);
+    let ((bare, []), (several, []), (to_continuation, [])) = (asm.block(), asm.block(), asm.block());
+    let (frame, thunk) = waiting(asm, state);
     let has_none = asm.compare(IntCC::Equal, state.stack, frame);
     asm.branch(has_none, bare);
+    let is_continuation = asm.is_continuation(thunk);
+    asm.branch(is_continuation, to_continuation);
     let rest = asm.offset(state.stack, 1);
     let has_more = asm.compare(IntCC::NotEqual, rest, frame);
     asm.branch(has_more, several);
@@ -169,9 +183,19 @@ fn update(asm: &mut Assembler, state: State) {
     asm.enter(State { stack, ..state });
 
     asm.start(bare);
+    return_if_continuation(asm, state, thunk);
     update_with_function(asm, state, thunk);
+
     asm.start(several);
-    update_with_partial(asm, state, frame, thunk);
+    let heap = allocate_partial(asm, state, frame, true);
+    asm.overwrite(thunk, state.heap, None);
+    asm.write_barrier(thunk);
+    let stack = asm.offset(state.stack, FRAME_WORDS);
+    asm.enter(State { stack, heap, ..state });
+
+    asm.start(to_continuation);
+    let heap = allocate_partial(asm, state, frame, false);
+    asm.jump_to_address(thunk, State { object: state.heap, stack: frame, heap }, &[]);
 }
 
 /// Returns the new stack pointer.
@@ -203,12 +227,14 @@ fn update_with_function(asm: &mut Assembler, state: State, thunk: Value) {
     asm.enter(State { stack, ..state });
 }
 
-fn update_with_partial(asm: &mut Assembler, state: State, frame: Value, thunk: Value) {
+/// Makes the object and its arguments a partial application, and returns the new heap pointer. With `pops_frame`,
+/// the arguments move over the update frame under them.
+fn allocate_partial(asm: &mut Assembler, state: State, frame: Value, pops_frame: bool) -> Value {
     let full = asm.cold_block();
     let exit = asm.test_heap(state.heap, 1 + usize::from(MAX_ARITY), full);
-    asm.overwrite(thunk, state.heap, None);
-    asm.write_barrier(thunk);
-    asm.pop_frame(frame);
+    if pops_frame {
+        asm.pop_frame(frame);
+    }
     let length = asm.builder.ins().isub(frame, state.stack);
     let headers = asm.address(Symbol::PartialHeaders);
     let header = asm.builder.ins().iadd(headers, length);
@@ -222,15 +248,16 @@ fn update_with_partial(asm: &mut Assembler, state: State, frame: Value, thunk: V
     asm.start(next);
     let argument = asm.load(from, -1);
     asm.store(to, 1, argument);
-    asm.store(from, FRAME_WORDS - 1, argument);
+    if pops_frame {
+        asm.store(from, FRAME_WORDS - 1, argument);
+    }
     let (from, to) = (asm.offset(from, -1), asm.offset(to, -1));
     let is_done = asm.compare(IntCC::Equal, from, state.stack);
     asm.branch(is_done, done);
     asm.go_to(next, &[from, to]);
 
-    asm.start(done);
-    let (stack, heap) = (asm.offset(state.stack, FRAME_WORDS), asm.offset(end, 2));
-    asm.enter(State { stack, heap, ..state });
     asm.start(full);
     asm.exit(state, exit);
+    asm.start(done);
+    asm.offset(end, 2)
 }

@@ -7,17 +7,17 @@ use cranelift_entity::entity_impl;
 
 use crate::middle::ir::{FunctionId, StaticId};
 
-/// The code that the functions of one shape have in common.
+/// The code that the routines of one shape have in common.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct SharedId(u32);
 entity_impl!(SharedId, "shared");
 
-/// The symbols of one function whose code is shared.
+/// The symbols of one routine whose code is shared.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct TableId(u32);
 entity_impl!(TableId, "table");
 
-/// The code of the objects that the machine itself makes.
+/// A routine that is written by hand: the code of an object that the machine itself makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Stub {
     Indirection,
@@ -33,10 +33,10 @@ pub enum Stub {
     Update,
 }
 
-/// A piece of machine code.
+/// The name of a routine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Code {
-    /// Where the function's objects are entered.
+    /// Where the function's objects are entered, or the continuation's frames returned to.
     Entry(FunctionId),
     /// A copy for known calls that have enough arguments, the first of them in registers.
     Direct(FunctionId),

@@ -127,7 +127,7 @@ impl Interpreter<'_> {
                 }
                 _ => None,
             },
-            Operand::This | Operand::Load(_) => None,
+            Operand::This | Operand::Load(_) | Operand::Field(_) => None,
         };
         let mut locals = PrimaryMap::new();
         for allocation in function.allocations.values() {

@@ -1,6 +1,7 @@
 //! The closure-converted IR: first-order functions that allocate, push arguments and jump.
 //!
-//! Nothing in it has a free variable or returns. Equal functions and equal static objects exist once.
+//! Nothing in it has a free variable. Equal functions and equal static objects exist once. A module is first made
+//! of [`Function`]s, which run straight through, and at last of [`Procedure`]s, which may branch.
 
 mod arithmetic;
 mod builder;
@@ -8,6 +9,7 @@ mod captures;
 mod convert;
 mod flatten;
 mod formulas;
+mod procedure;
 mod single_entry;
 #[cfg(test)]
 mod tests;
@@ -19,6 +21,7 @@ use birbc_runtime::abi::Builtin;
 use birbc_runtime::formula::Operation;
 pub use convert::convert;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+pub use procedure::{Case, Decision, Exit, Frame, Pattern, Procedure, Role, Shortcut};
 pub use single_entry::skip_updates;
 pub use verify::verify;
 
@@ -44,6 +47,11 @@ entity_impl!(LocalId, "o");
 pub struct LoadId(u32);
 entity_impl!(LoadId, "l");
 
+/// A field of an object that a procedure has tested. They are numbered along each path.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct FieldId(u32);
+entity_impl!(FieldId, "x");
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operand {
     /// The object that was entered.
@@ -51,6 +59,7 @@ pub enum Operand {
     Capture(u32),
     Parameter(u8),
     Load(LoadId),
+    Field(FieldId),
     Local(LocalId),
     Static(StaticId),
 }
@@ -140,6 +149,12 @@ pub enum Static {
     Repeat(FunctionId),
 }
 
+impl Static {
+    pub fn code(&self) -> Option<FunctionId> {
+        if let Self::Closure(code, _) = *self { Some(code) } else { None }
+    }
+}
+
 /// A function whose objects the runtime can read as numbers.
 pub struct Numeral {
     pub function: FunctionId,
@@ -148,8 +163,8 @@ pub struct Numeral {
     pub integer: Option<FunctionId>,
 }
 
-pub struct Module {
-    pub functions: PrimaryMap<FunctionId, Function>,
+pub struct Module<Code = Function> {
+    pub functions: PrimaryMap<FunctionId, Code>,
     pub statics: PrimaryMap<StaticId, Static>,
     /// The code of each builtin that is a lambda term.
     pub builtins: Vec<(Builtin, FunctionId)>,
@@ -157,4 +172,11 @@ pub struct Module {
     pub numerals: Vec<Numeral>,
     /// The source definition that each function first occurs in.
     pub origins: SecondaryMap<FunctionId, Option<DefinitionId>>,
+}
+
+impl Module {
+    pub fn builtin(&self, wanted: Builtin) -> FunctionId {
+        let found = self.builtins.iter().find(|&&(builtin, _)| builtin == wanted);
+        found.expect("the builtin is a lambda term").1
+    }
 }

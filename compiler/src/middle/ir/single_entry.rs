@@ -85,7 +85,7 @@ impl<'a> Slots<'a> {
             Operand::Capture(position) => 1 + position as usize,
             Operand::Parameter(position) => 1 + captures + usize::from(position),
             Operand::Local(local) => 1 + captures + usize::from(function.arity) + local.index(),
-            Operand::Load(_) | Operand::Static(_) => return None,
+            Operand::Load(_) | Operand::Field(_) | Operand::Static(_) => return None,
         };
         Some(Slot::new(self.first[id] + offset))
     }

@@ -7,8 +7,9 @@ fn module(tree: &str) -> Module {
 }
 
 /// The text up to the root, which is the last of the program's own functions, without blank lines or comments.
-fn text(module: &Module) -> String {
-    verify(module).unwrap();
+fn text(module: Module) -> String {
+    let module = module.as_written();
+    verify(&module).unwrap();
     let text = module.display(&Terms::default()).to_string();
     let (before, root) = text.split_once("  ; Root").unwrap();
     let own = format!("{before}{}", root.split("\n\n").next().unwrap());
@@ -18,7 +19,7 @@ fn text(module: &Module) -> String {
 
 #[test]
 fn closed_lambdas_are_static_and_others_capture() {
-    insta::assert_snapshot!(text(&module(r"let k = \x y. x in \a b. k (a b) (\c. a (c b)) k")), @"
+    insta::assert_snapshot!(text(module(r"let k = \x y. x in \a b. k (a b) (\c. a (c b)) k")), @"
     static s0 = f0 {}
     static s1 = f3 {}
     function f0 {} (p0 p1):
@@ -39,7 +40,7 @@ fn closed_lambdas_are_static_and_others_capture() {
 
 #[test]
 fn data_of_one_shape_shares_its_code() {
-    insta::assert_snapshot!(text(&module(r"let i = \x. x in \s. s i (\t. t i (\u. u i i))")), @"
+    insta::assert_snapshot!(text(module(r"let i = \x. x in \s. s i (\t. t i (\u. u i i))")), @"
     static s0 = f0 {}
     static s1 = f1 {s0 s0}
     static s2 = f1 {s0 s1}
@@ -63,10 +64,10 @@ fn the_verifier_names_each_kind_of_fault() {
         (|function| function.call.known = Some(FunctionId(0)), "does not have the code that is named"),
     ];
     for (damage, fault) in cases {
+        assert_eq!(verify(&module(r"\f x. f (f x)").as_written()), Ok(()));
         let mut module = module(r"\f x. f (f x)");
-        assert_eq!(verify(&module), Ok(()));
         damage(module.functions.values_mut().find(|function| function.arity == 2).unwrap());
-        assert!(verify(&module).unwrap_err().contains(fault), "{fault}");
+        assert!(verify(&module.as_written()).unwrap_err().contains(fault), "{fault}");
     }
 }
 
@@ -74,9 +75,12 @@ fn the_verifier_names_each_kind_of_fault() {
 fn entered_once(tree: &str) -> usize {
     let mut module = module(tree);
     skip_updates(&mut module);
-    verify(&module).unwrap();
     let allocations = module.functions.values().flat_map(|function| function.allocations.values());
-    allocations.filter(|allocation| module.functions[allocation.function.unwrap()].is_entered_once).count()
+    let count = allocations
+        .filter(|allocation| module.functions[allocation.function.unwrap()].is_entered_once)
+        .count();
+    verify(&module.as_written()).unwrap();
+    count
 }
 
 #[test]

@@ -1,21 +1,12 @@
-//! The text form of the IR, as `--emit ir` shows it.
-//!
-//! ```text
-//! static s0 = f0 {}
-//!
-//! function f2 {c0} (p0 p1):    one capture and two parameters
-//!     o0 = f1 {c0 p1}          allocates a closure with two fields
-//!     jump p0 (o0 s0)          enters p0 with two arguments
-//! ```
-//! `jump s0:f0 (…)` is a call whose code is known, and `l0 = c0[2]` reads a field of a record.
-//! `; numeral [0] 1 +` is a formula over the object's fields, in postfix order. A thunk that is
-//! marked `once` does no update.
+//! The text form of the IR, as `--emit ir` shows it. `docs/ir.md` is its reference.
 
 use std::fmt::{self, Display};
 
 use birbc_runtime::formula::{Operator, Step};
 
-use super::{Function, FunctionId, Module, Operand, Primitive, Static};
+use super::{
+    Decision, Exit, FieldId, FunctionId, Module, Operand, Pattern, Primitive, Procedure, Role, Static,
+};
 use crate::core::Terms;
 
 impl Display for Operand {
@@ -25,6 +16,7 @@ impl Display for Operand {
             Self::Capture(position) => write!(out, "c{position}"),
             Self::Parameter(position) => write!(out, "p{position}"),
             Self::Load(id) => id.fmt(out),
+            Self::Field(id) => id.fmt(out),
             Self::Local(id) => id.fmt(out),
             Self::Static(id) => id.fmt(out),
         }
@@ -52,7 +44,7 @@ fn step(step: &Step) -> impl Display {
     })
 }
 
-impl Module {
+impl Module<Procedure> {
     /// Shows the module with the names that `terms` has for its constants and definitions.
     pub fn display<'a>(&'a self, terms: &'a Terms) -> impl Display + 'a {
         fmt::from_fn(move |out| {
@@ -81,20 +73,20 @@ impl Module {
     fn write_function(
         &self,
         id: FunctionId,
-        function: &Function,
+        function: &Procedure,
         terms: &Terms,
         out: &mut fmt::Formatter<'_>,
     ) -> fmt::Result {
         let captures = spaced((0..function.captures).map(Operand::Capture));
-        match function.arity {
-            0 if function.is_entered_once => write!(out, "\nthunk {id} {{{captures}}} once:")?,
-            0 => write!(out, "\nthunk {id} {{{captures}}}:")?,
-            arity => write!(
-                out,
-                "\nfunction {id} {{{captures}}} ({}):",
-                spaced((0..arity).map(Operand::Parameter))
-            )?,
-        }
+        let parameters = spaced((0..function.role.parameters()).map(Operand::Parameter));
+        match function.role {
+            Role::Thunk => write!(out, "\nthunk {id} {{{captures}}}:"),
+            Role::ThunkEnteredOnce => write!(out, "\nthunk {id} {{{captures}}} once:"),
+            Role::Function(_) | Role::Constructor(_) => {
+                write!(out, "\nfunction {id} {{{captures}}} ({parameters}):")
+            }
+            Role::Continuation => write!(out, "\ncontinuation {id} {{{captures}}} ({parameters}):"),
+        }?;
         for (builtin, _) in self.builtins.iter().filter(|&&(_, code)| code == id) {
             write!(out, "  ; {builtin:?}")?;
         }
@@ -108,16 +100,87 @@ impl Module {
         for (id, load) in &function.loads {
             writeln!(out, "    {id} = {}[{}]", load.record, load.field)?;
         }
-        for (id, allocation) in &function.allocations {
-            match allocation.function {
-                Some(code) => writeln!(out, "    {id} = {code} {{{}}}", spaced(&allocation.fields))?,
-                None => writeln!(out, "    {id} = record {{{}}}", spaced(&allocation.fields))?,
-            }
+        let place = Place { indent: INDENT, fields: 0 };
+        self.write_decision(&function.body, place, out, &|exit, place, out| self.write_exit(exit, place, out))
+    }
+
+    fn write_decision<Leaf>(
+        &self,
+        decision: &Decision<Leaf>,
+        place: Place,
+        out: &mut fmt::Formatter<'_>,
+        write_leaf: &dyn Fn(&Leaf, Place, &mut fmt::Formatter<'_>) -> fmt::Result,
+    ) -> fmt::Result {
+        let case = match decision {
+            Decision::Leaf(leaf) => return write_leaf(leaf, place, out),
+            Decision::Case(case) => case,
+        };
+        writeln!(out, "{place}case {}:", case.object)?;
+        for (pattern, arm) in &case.arms {
+            let mut inside = place.inside();
+            match *pattern {
+                Pattern::Closure(code) => {
+                    inside.fields += self.functions[code].captures;
+                    writeln!(
+                        out,
+                        "{place}| {code} {{{}}}:",
+                        spaced((place.fields..inside.fields).map(FieldId::from_u32))
+                    )
+                }
+                Pattern::Unevaluated => writeln!(out, "{place}| thunk:"),
+            }?;
+            self.write_decision(arm, inside, out, write_leaf)?;
         }
-        write!(out, "    jump {}", function.call.callee)?;
-        if let Some(code) = function.call.known {
+        writeln!(out, "{place}| else:")?;
+        self.write_decision(&case.otherwise, place.inside(), out, write_leaf)
+    }
+
+    fn write_exit(&self, exit: &Exit, place: Place, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut shortcuts = exit.shortcuts.iter().peekable();
+        for (id, allocation) in &exit.allocations {
+            match allocation.function {
+                Some(code) => write!(out, "{place}{id} = {code} {{{}}}", spaced(&allocation.fields))?,
+                None => write!(out, "{place}{id} = record {{{}}}", spaced(&allocation.fields))?,
+            }
+            let Some((_, shortcut)) = shortcuts.next_if(|(local, _)| *local == id) else {
+                writeln!(out)?;
+                continue;
+            };
+            writeln!(out, " unless")?;
+            self.write_decision(shortcut, place.inside(), out, &|found, place, out| match found {
+                Some(object) => writeln!(out, "{place}use {object}"),
+                None => writeln!(out, "{place}allocate"),
+            })?;
+        }
+        if let Some(frame) = &exit.frame {
+            writeln!(out, "{place}push {} {{{}}}", frame.continuation, spaced(&frame.saved))?;
+        }
+        write!(out, "{place}jump {}", exit.call.callee)?;
+        if let Some(code) = exit.call.known {
             write!(out, ":{code}")?;
         }
-        writeln!(out, " ({})", spaced(&function.call.arguments))
+        writeln!(out, " ({})", spaced(&exit.call.arguments))
+    }
+}
+
+const INDENT: usize = 4;
+
+/// How far inside a procedure's tests a line is. It displays as the line's indentation.
+#[derive(Clone, Copy)]
+struct Place {
+    indent: usize,
+    /// How many fields the patterns around it have named.
+    fields: u32,
+}
+
+impl Place {
+    fn inside(self) -> Self {
+        Self { indent: self.indent + INDENT, ..self }
+    }
+}
+
+impl Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{:1$}", "", self.indent)
     }
 }

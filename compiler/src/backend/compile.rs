@@ -1,4 +1,4 @@
-//! Runs Cranelift on one plan or stub. The result is machine code with holes, ready to be copied.
+//! Runs Cranelift on one shape. The result is machine code with holes, ready to be copied.
 
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
@@ -9,9 +9,8 @@ use cranelift_codegen::{Context, FinalizedRelocTarget};
 use cranelift_frontend::FunctionBuilderContext;
 
 use super::assembler::{Assembler, Reference};
-use super::plan::{Hole, Plan};
-use super::symbol::Stub;
-use super::{Error, Target, frameless, routine, stubs};
+use super::shape::{Hole, Shape};
+use super::{Error, Target, emit, frameless, stubs};
 
 pub fn isa(target: Target) -> Result<OwnedTargetIsa, Error> {
     let on_if = |condition| if condition { "true" } else { "false" };
@@ -32,17 +31,6 @@ pub fn isa(target: Target) -> Result<OwnedTargetIsa, Error> {
     builder.finish(settings::Flags::new(flags)).map_err(Error::internal)
 }
 
-/// What a template is made from.
-#[derive(PartialEq, Eq, Hash)]
-pub enum Recipe {
-    Plan(Plan),
-    /// Takes a table of the plan's symbols as a further argument.
-    SharedPlan(Plan),
-    /// Jumps to the code in its first hole, with the table in its second.
-    Forward,
-    Stub(Stub),
-}
-
 pub struct Relocation {
     pub offset: u32,
     pub kind: Reloc,
@@ -50,7 +38,7 @@ pub struct Relocation {
     pub reference: Reference,
 }
 
-pub struct Template {
+pub struct MachineCode {
     pub code: Vec<u8>,
     pub relocations: Vec<Relocation>,
     pub is_frameless: bool,
@@ -77,30 +65,30 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// Puts the recipe's Cranelift IR in `context`.
-    pub fn build(&mut self, recipe: &Recipe) {
+    /// Puts the shape's Cranelift IR in `context`.
+    pub fn build(&mut self, shape: &Shape) {
         self.context.clear();
-        let registers = match recipe {
-            Recipe::Plan(plan) => routine::argument_registers(plan),
-            Recipe::SharedPlan(_) => 1,
-            Recipe::Forward | Recipe::Stub(_) => 0,
+        let registers = match shape {
+            Shape::Procedure(body) => emit::argument_registers(body),
+            Shape::Shared(_) => 1,
+            Shape::Forward | Shape::Stub(_) => 0,
         };
         let (mut asm, state, registers) =
             Assembler::new(&mut self.context.func, &mut self.builder_context, registers);
-        match recipe {
-            Recipe::Plan(plan) => routine::emit(&mut asm, plan, state, &registers, None),
-            Recipe::SharedPlan(plan) => routine::emit(&mut asm, plan, state, &[], Some(registers[0])),
-            Recipe::Forward => {
+        match shape {
+            Shape::Procedure(body) => emit::procedure(&mut asm, body, state, &registers, None),
+            Shape::Shared(body) => emit::procedure(&mut asm, body, state, &[], Some(registers[0])),
+            Shape::Forward => {
                 let table = asm.address(Hole::from_u32(1));
                 asm.jump(Hole::from_u32(0), state, &[table]);
             }
-            Recipe::Stub(stub) => stubs::emit(&mut asm, *stub, state),
+            Shape::Stub(stub) => stubs::emit(&mut asm, *stub, state),
         }
         self.references = asm.finish(self.isa.frontend_config());
     }
 
     /// Compiles what [`Self::build`] built.
-    pub fn compile(&mut self) -> Result<Template, Error> {
+    pub fn compile(&mut self) -> Result<MachineCode, Error> {
         let compiled = self.context.compile(self.isa, &mut ControlPlane::default());
         let buffer = &compiled.map_err(|error| Error::internal(error.inner))?.buffer;
         let mut code = buffer.data().to_vec();
@@ -120,6 +108,6 @@ impl<'a> Compiler<'a> {
             })
         };
         let relocations = buffer.relocs().iter().map(relocation).collect::<Result<_, _>>()?;
-        Ok(Template { code, relocations, is_frameless: moves.is_some() })
+        Ok(MachineCode { code, relocations, is_frameless: moves.is_some() })
     }
 }
