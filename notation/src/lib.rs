@@ -13,6 +13,7 @@ pub mod format;
 pub mod modes;
 pub mod natural;
 pub mod quantity;
+pub mod recording;
 mod sink;
 mod token;
 mod visitor;

@@ -1,6 +1,7 @@
 //! A term as read-back finds it: lambdas, and then a head with all its arguments.
 
-use core::ops::ControlFlow;
+use alloc::vec::Vec;
+use core::ops::ControlFlow::{self, Continue};
 
 use crate::token::{Index, Level, NameId, Printer, Token};
 
@@ -35,11 +36,70 @@ pub trait Visitor {
     #[inline(always)]
     fn end(&mut self, _saved: u64, _depths: [Level; 2]) {}
 
+    /// An argument that is a lone variable, from its beginning to its end.
+    #[inline(always)]
+    fn variable_argument(&mut self, depth: Level, variable: Level) -> ControlFlow<()> {
+        let saved = self.argument(false);
+        self.atom(depth, Atom::Variable(variable), 0)?;
+        self.end(saved, [depth; 2]);
+        Continue(())
+    }
+
     /// After a variable with one argument: that argument is `variable` with one argument too.
     #[inline(always)]
     fn link(&mut self, depth: Level, variable: Level) -> ControlFlow<()> {
         self.argument(true);
         self.atom(depth, Atom::Variable(variable), 1)
+    }
+}
+
+/// Given only the lambdas and atoms of a term, tells a visitor where its arguments begin and end too.
+/// It has the stack that read-back keeps in the machine.
+pub(crate) struct Cursor {
+    pub depth: Level,
+    open: Vec<Open>,
+}
+
+/// A subterm that more arguments follow.
+struct Open {
+    saved: u64,
+    depth: Level,
+    following: usize,
+}
+
+impl Cursor {
+    pub fn at(depth: Level) -> Self {
+        Self { depth, open: Vec::new() }
+    }
+
+    /// A subterm begins, after which come so many arguments.
+    pub fn open(&mut self, saved: u64, following: usize) {
+        self.open.push(Open { saved, depth: self.depth, following });
+    }
+
+    pub fn lambda(&mut self, visitor: &mut (impl Visitor + ?Sized), name: Option<NameId>) -> ControlFlow<()> {
+        self.depth.0 += 1;
+        visitor.lambda(Level(self.depth.0 - 1), name)
+    }
+
+    /// Returns whether that was the last atom of the term, whose end is left to the caller.
+    pub fn atom(
+        &mut self,
+        visitor: &mut (impl Visitor + ?Sized),
+        atom: Atom,
+        mut arguments: usize,
+    ) -> ControlFlow<(), bool> {
+        visitor.atom(self.depth, atom, arguments)?;
+        if arguments == 0 {
+            let Some(Open { saved, depth, following }) = self.open.pop() else { return Continue(true) };
+            visitor.end(saved, [depth, self.depth]);
+            (self.depth, arguments) = (depth, following);
+        }
+        let saved = visitor.argument(arguments == 1);
+        if arguments > 1 {
+            self.open(saved, arguments - 1);
+        }
+        Continue(false)
     }
 }
 

@@ -71,3 +71,66 @@ fn chains_print_alike_wherever_they_break() {
         }
     }
 }
+
+/// Terms in which `slow M` is `M` after some work, each with a function of that kind in many places.
+const COSTLY: [&str; 5] = [
+    r"let f = \x.slow x in many (\t\s.s f t) id",
+    // The work is in an argument, a variable is bound outside, and the text has a repeat and a chain.
+    r"\a.let f = \x\y.x (slow (\z.z a y)) (y (x a)) (y (x a)) (3 (2 3) a x) in many (\t\s.s t f) id",
+    // A partial application, and one such function inside another.
+    r"\a\b.let g = \x\y.slow (y x); ga = g a; gb = g b; f = \x.slow x ga gb in many (\t\s.s f (\u.ga) t) id",
+    // All at one depth, where the text could be copied but for the collections in between.
+    r"let f = \x.slow x in \s.many (s f) s",
+    // Many cheap functions come between.
+    r"let f = \x.slow x in many (\t\s.s f (3 3 (\u\r.r u) s) t) id",
+];
+
+fn costly_program(body: &str, work: &str, many: &str) -> Executable {
+    let source = format!(
+        r"let 2 = \f\x.f (f x); 3 = \f\x.f (f (f x)); id = \x.x; many = {many};
+        slow = \x.({work}) (\k\y.k (\s.s y) id) id x in {body}"
+    );
+    Executable::compile("costly.lam", source, &["--io", "none"])
+}
+
+#[test]
+fn a_costly_function_is_evaluated_once_however_often_it_is_printed() {
+    for body in COSTLY {
+        // 512 places, and some five collections for each evaluation.
+        let [slow, quick] = ["2 2 2 2", "id"].map(|work| costly_program(body, work, "2 3 2"));
+        for format in ["lambda", "birb", "blc", "size", "value"] {
+            let outcome = slow.command().args(["--format", format, "--stats"]).run().exits(0);
+            assert!(
+                outcome.text() == quick.command().args(["--format", format]).run().success(),
+                "{body} {format}"
+            );
+            let collections =
+                outcome.stderr.split_once("collections: ").unwrap().1.split(' ').next().unwrap();
+            assert!(collections.parse::<u32>().unwrap() < 100, "{body} {format}: {collections} collections");
+        }
+    }
+}
+
+#[test]
+fn a_costly_function_prints_alike_while_objects_move() {
+    for body in COSTLY {
+        let [slow, quick] = ["2 3 2", "id"].map(|work| costly_program(body, work, "2 3"));
+        assert_eq!(
+            slow.command().arg("--gc-stress").run().success(),
+            quick.command().run().success(),
+            "{body}"
+        );
+    }
+}
+
+#[test]
+fn a_subterm_under_its_own_binders_is_copied() {
+    let source = r"let 2 = \f\x.f (f x); 3 = \f\x.f (f (f x)) in 2 2 2 (\t\v\l.l (t l) v (\r.t r)) (\v.v) 3";
+    let program = Executable::compile("dense.lam", source, &["--io", "none"]);
+    let outcome = program.command().arg("--stats").run().exits(0);
+    assert!(
+        outcome.stdout.len() > 1 << 20 && outcome.stderr.contains("collections: 0 "),
+        "{}",
+        outcome.stderr
+    );
+}

@@ -121,6 +121,13 @@ impl<B: Buffer> Visitor for DeBruijn<'_, B> {
     }
 
     #[inline(always)]
+    fn variable_argument(&mut self, depth: Level, variable: Level) -> ControlFlow<()> {
+        self.indices.write_after(const { Piece::of(b" ") }, variable.index_at(depth).0, &mut self.out);
+        self.out.byte(b')');
+        Continue(())
+    }
+
+    #[inline(always)]
     fn argument(&mut self, is_last: bool) -> u64 {
         self.is_argument = true;
         let saved = if is_last { 0 } else { take(&mut self.parentheses) };

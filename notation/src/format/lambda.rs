@@ -22,6 +22,8 @@ fn binder_name(level: u32, text: &mut Vec<u8>) {
 pub struct Lambda<'a, B> {
     out: B,
     names: Names<'a>,
+    /// Such as `a`, and such as `λa.`.
+    variables: Spellings,
     binders: Spellings,
     after_constant: u64,
     /// Whether what comes next begins an argument.
@@ -32,8 +34,13 @@ pub struct Lambda<'a, B> {
 
 impl<'a, B: Buffer> Lambda<'a, B> {
     pub fn new(out: B, names: Names<'a>) -> Self {
-        let binders = Spellings::new(binder_name);
-        Self { out, names, binders, after_constant: 0, is_argument: false, parentheses: 0 }
+        let variables = Spellings::new(binder_name);
+        let binders = Spellings::new(|level, text| {
+            text.text("λ");
+            binder_name(level, text);
+            text.byte(b'.');
+        });
+        Self { out, names, variables, binders, after_constant: 0, is_argument: false, parentheses: 0 }
     }
 
     /// What goes before a subterm: for an argument a space, and a parenthesis too unless it is a lone atom.
@@ -48,14 +55,8 @@ impl<'a, B: Buffer> Lambda<'a, B> {
 impl<B: Buffer> Visitor for Lambda<'_, B> {
     #[inline(always)]
     fn lambda(&mut self, depth: Level, _: Option<NameId>) -> ControlFlow<()> {
-        let [opening, lambda] = [self.opening(true), const { Piece::of("λ".as_bytes()) }];
-        if let Some(binder) = self.binders.known(depth.0) {
-            self.out.pieces([opening, lambda, binder, const { Piece::of(b".") }]);
-        } else {
-            self.out.pieces([opening, lambda]);
-            self.binders.write(depth.0, &mut self.out);
-            self.out.byte(b'.');
-        }
+        let opening = self.opening(true);
+        self.binders.write_after(opening, depth.0, &mut self.out);
         Continue(())
     }
 
@@ -63,13 +64,7 @@ impl<B: Buffer> Visitor for Lambda<'_, B> {
     fn atom(&mut self, _: Level, atom: Atom, arguments: usize) -> ControlFlow<()> {
         let opening = self.opening(arguments > 0);
         match atom {
-            Atom::Variable(level) => match self.binders.known(level.0) {
-                Some(binder) => self.out.pieces([opening, binder]),
-                None => {
-                    self.out.pieces([opening]);
-                    self.binders.write(level.0, &mut self.out);
-                }
-            },
+            Atom::Variable(level) => self.variables.write_after(opening, level.0, &mut self.out),
             Atom::Free(_) => return Break(()),
             Atom::Constant(name) => {
                 self.out.pieces([opening]);
@@ -77,6 +72,12 @@ impl<B: Buffer> Visitor for Lambda<'_, B> {
                 self.after_constant = self.out.position();
             }
         }
+        Continue(())
+    }
+
+    #[inline(always)]
+    fn variable_argument(&mut self, _: Level, variable: Level) -> ControlFlow<()> {
+        self.variables.write_after(const { Piece::of(b" ") }, variable.0, &mut self.out);
         Continue(())
     }
 

@@ -1,11 +1,10 @@
 //! What the formats that stream have in common, and how a term's tokens drive one.
 
-use alloc::vec::Vec;
-use core::mem::take;
+use core::mem::{replace, take};
 use core::ops::ControlFlow::{self, Continue};
 
 use crate::token::{Level, Printer, Token};
-use crate::visitor::{Atom, Visitor};
+use crate::visitor::{Atom, Cursor, Visitor};
 
 /// A format in which an argument's text depends only on that argument and its depth, so that it can be copied.
 pub trait Layout: Visitor {
@@ -43,69 +42,44 @@ pub trait Layout: Visitor {
     fn skip_links(&mut self, _links: u64) {}
 }
 
-/// Drives a layout from the tokens of any term, by keeping the stack that read-back has in the machine.
+/// Drives a layout from the tokens of any term.
 pub struct TokenPrinter<L> {
     layout: L,
-    /// The lambdas around the whole term, and around the next token.
+    /// The lambdas around the whole term.
     outermost: Level,
-    depth: Level,
+    cursor: Cursor,
     /// The applications whose head is about to begin.
     applications: usize,
-    open: Vec<Open>,
-}
-
-/// A subterm that more arguments follow.
-struct Open {
-    saved: u64,
-    depth: Level,
-    following: usize,
 }
 
 impl<L: Layout> TokenPrinter<L> {
     /// For a term that has `depth` lambdas around it.
     pub(super) fn under(depth: Level, layout: L) -> Self {
-        Self { layout, outermost: depth, depth, applications: 0, open: Vec::new() }
-    }
-
-    /// Goes on to the first of an atom's `arguments`, or to whatever follows an atom that has none.
-    fn advance(&mut self, mut arguments: usize) {
-        if arguments == 0 {
-            let Open { saved, depth, following } =
-                self.open.pop().unwrap_or(Open { saved: 0, depth: self.outermost, following: 0 });
-            self.layout.end(saved, [depth, self.depth]);
-            (self.depth, arguments) = (depth, following);
-        }
-        match arguments {
-            0 => {}
-            1 => _ = self.layout.argument(true),
-            _ => {
-                let saved = self.layout.argument(false);
-                self.open.push(Open { saved, depth: self.depth, following: arguments - 1 });
-            }
-        }
+        Self { layout, outermost: depth, cursor: Cursor::at(depth), applications: 0 }
     }
 }
 
 impl<L: Layout> Printer for TokenPrinter<L> {
     fn token(&mut self, token: Token) -> ControlFlow<()> {
-        let (depth, arguments) = (self.depth, take(&mut self.applications));
+        let Self { layout, outermost, cursor, applications } = self;
+        let arguments = take(applications);
         let atom = match token {
             Token::Apply => {
-                self.applications = arguments + 1;
+                *applications = arguments + 1;
                 return Continue(());
             }
             Token::Lambda(name) => {
                 if arguments > 0 {
-                    self.open.push(Open { saved: self.layout.redex(arguments), depth, following: arguments });
+                    cursor.open(layout.redex(arguments), arguments);
                 }
-                self.depth.0 += 1;
-                return self.layout.lambda(depth, name);
+                return cursor.lambda(layout, name);
             }
-            Token::Variable(index) => index.level_at(depth).map_or(Atom::Free(index), Atom::Variable),
+            Token::Variable(index) => index.level_at(cursor.depth).map_or(Atom::Free(index), Atom::Variable),
             Token::Constant(name) => Atom::Constant(name),
         };
-        self.layout.atom(depth, atom, arguments)?;
-        self.advance(arguments);
+        if cursor.atom(layout, atom, arguments)? {
+            layout.end(0, [*outermost, replace(&mut cursor.depth, *outermost)]);
+        }
         Continue(())
     }
 }

@@ -101,14 +101,15 @@ pub struct Known {
     /// The occurrences of variables that are bound outside it, once that is known.
     free_variables: Option<Natural>,
     outermost: u32,
-    /// The variables that it would take to measure it again. Saturates.
+    /// The work that it would take to measure it again. Saturates.
     pub work: u64,
 }
 
 impl Known {
-    pub fn new(depth: Level, tally: &Tally) -> Self {
+    /// `evaluation` is the work that it took besides what the tally counts.
+    pub fn new(depth: Level, tally: &Tally, evaluation: u64) -> Self {
         let free_variables = (tally.outermost == u32::MAX).then(|| 0.into());
-        let work = tally.saved_work.saturating_add(tally.work);
+        let work = tally.saved_work.saturating_add(tally.work + evaluation);
         Self { depth, bits: tally.bits(), free_variables, outermost: tally.outermost, work }
     }
 

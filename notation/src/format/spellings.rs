@@ -24,7 +24,18 @@ impl Spellings {
         self.table.get(number as usize).copied()
     }
 
+    #[inline(always)]
+    pub fn write_after(&mut self, before: Piece, number: u32, sink: &mut impl Sink) {
+        if let Some(text) = self.known(number) {
+            sink.pieces([before, text]);
+        } else {
+            sink.pieces([before]);
+            self.write(number, sink);
+        }
+    }
+
     /// Writes the text of any `number`, and if that is common makes it known.
+    #[cold]
     #[inline(never)]
     pub fn write(&mut self, number: u32, sink: &mut dyn Sink) {
         while number < COMMON && self.table.len() <= number as usize {

@@ -8,6 +8,7 @@ mod memo;
 mod probe;
 mod queries;
 mod read_back;
+mod replay;
 mod reprint;
 mod size;
 mod streams;

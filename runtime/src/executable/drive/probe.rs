@@ -25,8 +25,8 @@ pub struct Prober {
 type Answer = Option<(u32, usize)>;
 
 impl Prober {
-    pub fn new() -> Self {
-        Self { markers: [0, 1, 2].map(|level| Object::marker(Level(level))) }
+    pub fn new(machine: &Machine) -> Self {
+        Self { markers: [0, 1, 2].map(|level| machine.variable(Level(level))) }
     }
 
     /// Applies the head to `count` markers, and leaves the frame and the answer's arguments on the stack.

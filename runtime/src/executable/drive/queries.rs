@@ -33,7 +33,8 @@ fn birb_answer_queries(options: &Options) {
     let names = descriptor::names();
     let mut memory = Memory::new(options.gc_stress, None);
     memory.machine().push_thunk(Builtin::Root);
-    Prober::new().spread(&mut memory.machine());
+    let prober = Prober::new(&memory.machine());
+    prober.spread(&mut memory.machine());
     for (position, (write, [epilogue, fault])) in descriptor::queries().enumerate() {
         if position < options.first_query {
             memory.machine().pop_object();

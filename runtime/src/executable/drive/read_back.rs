@@ -5,8 +5,9 @@ use core::ops::ControlFlow::{self, Continue};
 
 use birbc_notation::{Level, Printer, Token, Tokens, Visitor, term_length};
 
+use super::replay::Replayer;
 use super::walk::{Pause, Reader, WHOLE_TERM, walk};
-use crate::executable::machine::{Memory, Survivor, Weak};
+use crate::executable::machine::{Machine, Memory, Survivor, Weak};
 
 /// Pops a term and reads its normal form. Breaks if the reader does.
 #[inline(always)]
@@ -30,7 +31,7 @@ pub fn read_back(memory: &mut Memory, reader: &mut impl Reader) -> ControlFlow<(
 
 /// Pops a term and gives the tokens of its normal form to `printer`, for as long as that wants them.
 pub fn read_tokens(memory: &mut Memory, printer: &mut dyn Printer) {
-    let _stopped_early = read_back(memory, &mut TokenReader(Tokens(printer), &mut ()));
+    let _stopped_early = read_back(memory, &mut TokenReader(Replayer::new(Tokens(printer)), &mut ()));
 }
 
 /// Pops two operands, and makes the head a boolean that says whether their normal forms are equal.
@@ -70,21 +71,30 @@ fn compare(memory: &mut Memory, depth: Level, weak: &mut dyn Weak) {
             }
         };
         drop(machine);
-        flow = walk(memory, &mut TokenReader(Tokens(&mut tokens), weak), depth);
+        flow = walk(memory, &mut TokenReader(Replayer::new(Tokens(&mut tokens)), weak), depth);
     }
 }
 
 /// Passes news of collections on to the reader that a comparison has interrupted.
-struct TokenReader<'a, 'b>(Tokens<'a>, &'b mut dyn Weak);
+struct TokenReader<'a, 'b>(Replayer<Tokens<'a>>, &'b mut dyn Weak);
 
 impl Reader for TokenReader<'_, '_> {
     fn visitor(&mut self) -> &mut impl Visitor {
-        &mut self.0
+        self.0.visitor()
+    }
+
+    fn skips(&mut self, machine: &Machine, depth: Level) -> ControlFlow<(), Option<Level>> {
+        self.0.skips(machine, depth)
+    }
+
+    fn completes(&mut self, machine: &Machine) {
+        self.0.completes(machine);
     }
 }
 
 impl Weak for TokenReader<'_, '_> {
     fn update(&mut self, is_major: bool, survivor: Survivor) {
+        self.0.update(is_major, survivor);
         self.1.update(is_major, survivor);
     }
 }

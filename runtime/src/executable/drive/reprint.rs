@@ -11,6 +11,7 @@ use birbc_notation::{Buffer, Level, Piece, Sink, Visitor};
 
 use super::memo::hash;
 use super::read_back::read_back;
+use super::replay::Replayer;
 use super::trial::Trial;
 use super::walk::Reader;
 use crate::executable::machine::{Machine, Memory, Object, Survivor, Weak};
@@ -21,13 +22,18 @@ const LINK_TEXTS: usize = 8;
 /// A lookup costs about as much as printing this many bytes, or as measuring that many.
 const PRINTED_PER_LOOKUP: usize = 2;
 const MEASURED_PER_LOOKUP: usize = 16;
+/// A copy would leave a gap in a recording, so it ends that. Only a text longer than this is worth it.
+const COPIED_DESPITE_RECORDING: usize = 1 << 10;
 
 /// Pops a term and prints its normal form to standard output. Breaks if the layout does.
 pub fn print(memory: &mut Memory, layout: impl Layout) -> ControlFlow<()> {
     let table = alloc::vec![Entry::default(); 1 << TABLE_BITS].into();
     // There is no variable at depth zero.
     let links = [((Level(0), Level(0)), Piece::of(b"")); LINK_TEXTS];
-    read_back(memory, &mut Reprinter { layout, table, oldest: 0, trial: Trial::NEW, links })
+    read_back(
+        memory,
+        &mut Reprinter { replayer: Replayer::new(layout), table, oldest: 0, trial: Trial::NEW, links },
+    )
 }
 
 #[derive(Clone, Copy, Default)]
@@ -40,7 +46,7 @@ struct Entry {
 }
 
 struct Reprinter<L> {
-    layout: L,
+    replayer: Replayer<L>,
     table: Box<[Entry]>,
     /// Entries that start before this position in the output are void.
     oldest: u64,
@@ -52,10 +58,11 @@ struct Reprinter<L> {
 impl<L: Layout> Reprinter<L> {
     #[inline(never)]
     fn copy_or_note(&mut self, subterm: Object, depth: Level) -> bool {
+        let recorder = &mut self.replayer.recorder;
         let (words, position) = (subterm.resolved().contents(), Output.position());
         let hash = hash(&words).wrapping_add(u64::from(depth.0) << (64 - TABLE_BITS));
         let entry = &mut self.table[(hash >> (64 - TABLE_BITS)) as usize];
-        if entry.start >= self.oldest.max(self.layout.after_constant())
+        if entry.start >= self.oldest.max(recorder.visitor.after_constant())
             && entry.depth == depth
             && entry.words.iter().eq(&words)
         {
@@ -69,9 +76,12 @@ impl<L: Layout> Reprinter<L> {
                 }
                 entry.length as usize
             };
-            if let Some(length @ 1..) = Output.since(entry.start).map(measure) {
+            if let Some(length @ 1..) = Output.since(entry.start).map(measure)
+                && (length > COPIED_DESPITE_RECORDING || !recorder.is_on())
+            {
+                recorder.stop();
                 output::repeat_from(entry.start, length);
-                self.layout.skip_argument();
+                recorder.visitor.skip_argument();
                 return true;
             }
         }
@@ -85,15 +95,29 @@ impl<L: Layout> Reprinter<L> {
 impl<L: Layout> Reader for Reprinter<L> {
     #[inline(always)]
     fn visitor(&mut self) -> &mut impl Visitor {
-        &mut self.layout
+        self.replayer.visitor()
+    }
+
+    #[inline(always)]
+    fn skips(&mut self, machine: &Machine, depth: Level) -> ControlFlow<(), Option<Level>> {
+        self.replayer.skips(machine, depth)
+    }
+
+    #[inline(always)]
+    fn completes(&mut self, machine: &Machine) {
+        self.replayer.completes(machine);
     }
 
     #[inline(always)]
     fn links(&mut self, depth: Level, variable: Level, mut count: u64) -> ControlFlow<()> {
+        if self.replayer.recorder.is_on() {
+            return self.replayer.links(depth, variable, count);
+        }
+        let layout = &mut self.replayer.recorder.visitor;
         let (key, text) = &mut self.links[variable.0 as usize % LINK_TEXTS];
         while *key != (depth, variable) && count > 0 {
             let start = Output.position();
-            self.layout.link(depth, variable)?;
+            layout.link(depth, variable)?;
             count -= 1;
             let as_piece = |text: &[u8]| (text.len() <= Piece::CAPACITY).then(|| Piece::of(text));
             if let Some(piece) = Output.since(start).and_then(as_piece) {
@@ -102,7 +126,7 @@ impl<L: Layout> Reader for Reprinter<L> {
         }
         let text = *text;
         (0..count).for_each(|_| Output.pieces([text]));
-        self.layout.skip_links(count);
+        layout.skip_links(count);
         ControlFlow::Continue(())
     }
 
@@ -113,7 +137,8 @@ impl<L: Layout> Reader for Reprinter<L> {
 }
 
 impl<L> Weak for Reprinter<L> {
-    fn update(&mut self, _: bool, _: Survivor) {
+    fn update(&mut self, is_major: bool, survivor: Survivor) {
+        self.replayer.update(is_major, survivor);
         self.oldest = Output.position() + 1;
     }
 }

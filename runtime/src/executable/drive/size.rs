@@ -1,7 +1,7 @@
 //! `--format size`, with each shared part measured once: sizes are remembered by the objects that make up a subterm.
 
 use alloc::vec::Vec;
-use core::ops::ControlFlow;
+use core::ops::ControlFlow::{self, Continue};
 
 use birbc_notation::format::{Known, Tally};
 use birbc_notation::natural::Natural;
@@ -18,6 +18,8 @@ use crate::executable::machine::{Machine, Memory, Survivor, Weak};
 const WORK_WORTH_REMEMBERING: u64 = 16;
 /// The work that a lookup has to save, on average, to pay.
 const WORK_PER_LOOKUP: u64 = 8;
+/// Work is counted in variables visited, and allocating this much counts as one.
+const BYTES_PER_WORK: u64 = 256;
 
 /// Pops a term, and measures its normal form unless that has a constant.
 pub fn bits(memory: &mut Memory) -> Option<Natural> {
@@ -37,6 +39,7 @@ struct Part {
     /// Of the part around this one, up to here.
     before: Tally,
     height: u64,
+    allocated: u64,
     depth: Level,
     key_start: usize,
 }
@@ -56,7 +59,7 @@ struct Meter {
 impl Meter {
     /// Adds the size of the subterm in the machine if that is known, and else begins a part for it.
     #[inline(never)]
-    fn recall_or_begin(&mut self, key_start: usize, height: u64, depth: Level) -> bool {
+    fn recall_or_begin(&mut self, key_start: usize, height: u64, allocated: u64, depth: Level) -> bool {
         if let Some(known) = self.memo.get(&self.keys[key_start..])
             && self.tally.add_known(known, depth)
         {
@@ -65,19 +68,20 @@ impl Meter {
             return true;
         }
         let before = core::mem::replace(&mut self.tally, Tally::ZERO);
-        self.parts.push(Part { before, height, depth, key_start });
+        self.parts.push(Part { before, height, allocated, depth, key_start });
         false
     }
 
     #[inline(never)]
-    fn complete(&mut self, part: Part) {
+    fn complete(&mut self, part: Part, allocated: u64) {
         let mut tally = core::mem::replace(&mut self.tally, part.before);
         tally.close_at(part.depth);
-        if tally.work >= WORK_WORTH_REMEMBERING {
+        let evaluation = (allocated - part.allocated) / BYTES_PER_WORK;
+        if tally.work + evaluation >= WORK_WORTH_REMEMBERING {
             let key = &self.keys[part.key_start..];
             match self.memo.get(key) {
                 Some(known) => known.learn(part.depth, &tally),
-                None => self.memo.insert(key.into(), Known::new(part.depth, &tally)),
+                None => self.memo.insert(key.into(), Known::new(part.depth, &tally, evaluation)),
             }
         }
         self.tally.add(&tally);
@@ -97,7 +101,7 @@ impl Reader for Meter {
     #[inline(always)]
     fn links(&mut self, depth: Level, variable: Level, count: u64) -> ControlFlow<()> {
         self.tally.add_links(depth, variable, count);
-        ControlFlow::Continue(())
+        Continue(())
     }
 
     #[inline(always)]
@@ -113,24 +117,27 @@ impl Reader for Meter {
         }
         let key_start = self.keys.len();
         machine.head().identify_thunk(&mut self.keys);
-        self.recall_or_begin(key_start, machine.frame_height(), depth)
+        self.recall_or_begin(key_start, machine.frame_height(), machine.allocated(), depth)
     }
 
     #[inline(always)]
-    fn skips(&mut self, machine: &Machine, depth: Level) -> bool {
+    fn skips(&mut self, machine: &Machine, depth: Level) -> ControlFlow<(), Option<Level>> {
         // Only a function or the value of a thunk can come up again.
         if (machine.head().as_application().is_some() && machine.arguments() > 0) || !self.trial.allows() {
-            return false;
+            return Continue(None);
         }
         let key_start = self.keys.len();
         machine.identify(&mut self.keys);
-        self.recall_or_begin(key_start, machine.frame_height(), depth)
+        Continue(
+            self.recall_or_begin(key_start, machine.frame_height(), machine.allocated(), depth)
+                .then_some(depth),
+        )
     }
 
     #[inline(always)]
-    fn completes(&mut self, height: u64) {
-        while let Some(part) = self.parts.pop_if(|part| part.height >= height) {
-            self.complete(part);
+    fn completes(&mut self, machine: &Machine) {
+        while let Some(part) = self.parts.pop_if(|part| part.height >= machine.frame_height()) {
+            self.complete(part, machine.allocated());
         }
     }
 }
@@ -138,6 +145,7 @@ impl Reader for Meter {
 impl Weak for Meter {
     /// A part whose objects have died cannot come up again, so it merges with the part around it.
     fn update(&mut self, is_major: bool, survivor: Survivor) {
+        self.trial.note_collection();
         self.memo.update(is_major, survivor);
         if is_major {
             self.settled = 0;

@@ -13,7 +13,8 @@ fn for_each_element(
     memory: &mut Memory,
     write: impl Fn(&Prober, &mut Machine) -> Result<u8, Malformed>,
 ) -> Result<(), Malformed> {
-    let (prober, mut machine) = (Prober::new(), memory.machine());
+    let mut machine = memory.machine();
+    let prober = Prober::new(&machine);
     while prober.cell(&mut machine).map_err(|_| Malformed::NotAList)? {
         Output.byte(write(&prober, &mut machine)?);
     }
@@ -55,7 +56,8 @@ pub fn write_chars(memory: &mut Memory) -> Result<(), Malformed> {
 }
 
 pub fn write_marked_bits(memory: &mut Memory) -> Result<(), Malformed> {
-    let (prober, mut machine) = (Prober::new(), memory.machine());
+    let mut machine = memory.machine();
+    let prober = Prober::new(&machine);
     let [one, zero] = [true, false].map(|value| machine.boolean(value));
     let (mut byte, mut cells) = (0, 0);
     loop {

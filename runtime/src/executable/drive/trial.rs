@@ -1,15 +1,20 @@
 //! Keeps a cache from slowing down the terms that it does nothing for.
 
-/// After this many lookups that saved nothing, so many are left out.
+/// After this many lookups that saved nothing, the cache pauses.
 const TRIAL: u64 = 1 << 10;
-const PAUSE: u64 = 64 << 10;
+/// The most lookups that past savings can pay for.
+const MOST_EARNED: u64 = 64 << 10;
+/// Where evaluating takes nearly all the time, lookups are cheap beside it. So a pause also ends after this many
+/// collections.
+const COLLECTIONS_PER_PAUSE: u64 = 64;
 
-pub struct Trial {
+/// A pause leaves out `PAUSE` lookups.
+pub struct Trial<const PAUSE: u64 = { 64 << 10 }> {
     lookups_left: u64,
     pause_left: u64,
 }
 
-impl Trial {
+impl<const PAUSE: u64> Trial<PAUSE> {
     pub const NEW: Self = Self { lookups_left: TRIAL, pause_left: 0 };
 
     /// Counts a lookup, and says whether to make it.
@@ -23,9 +28,13 @@ impl Trial {
         true
     }
 
+    pub fn note_collection(&mut self) {
+        self.pause_left = self.pause_left.saturating_sub(PAUSE / COLLECTIONS_PER_PAUSE);
+    }
+
     /// A lookup saved as much as this many cost.
     pub fn earn(&mut self, lookups: u64) {
-        self.lookups_left = self.lookups_left.saturating_add(lookups).min(PAUSE);
+        self.lookups_left = self.lookups_left.saturating_add(lookups).min(MOST_EARNED);
     }
 
     /// A lookup cost as much as this many more.

@@ -38,19 +38,20 @@ pub trait Reader: Weak {
         false
     }
 
-    /// Whether the machine's head, a function or an application, is dealt with along with its arguments.
+    /// If the machine's head, a function or an application, is dealt with along with its arguments: the depth of
+    /// the last atom that the visitor got.
     #[inline(always)]
-    fn skips(&mut self, _: &Machine, _depth: Level) -> bool {
-        false
+    fn skips(&mut self, _: &Machine, _depth: Level) -> ControlFlow<(), Option<Level>> {
+        Continue(None)
     }
 
     /// A spine is split: its function comes next, and then so many arguments.
     #[inline(always)]
     fn split(&mut self, _arguments: usize) {}
 
-    /// The subterms whose frame has this [`Machine::frame_height`] are complete.
+    /// The subterms that have the machine's frame are complete.
     #[inline(always)]
-    fn completes(&mut self, _height: u64) {}
+    fn completes(&mut self, _: &Machine) {}
 }
 
 /// Why a walk stops, with the depth at which it does.
@@ -66,10 +67,13 @@ pub enum Pause {
 pub fn walk(memory: &mut Memory, reader: &mut impl Reader, mut depth: Level) -> ControlFlow<(), Pause> {
     let machine = &mut memory.machine();
     let mut heads_until_chain = HEADS_PER_CHAIN;
+    let mut is_value = false;
     loop {
-        if !machine.head().kind().is_neutral() && machine.run(reader) == Stop::Compare {
+        if !is_value && machine.run(reader) == Stop::Compare {
             return Continue(Pause::Comparison(depth));
-        } else if let Some(level) = machine.head().as_variable() {
+        }
+        is_value = false;
+        if let Some(level) = machine.head().as_variable() {
             reader.visitor().atom(depth, Atom::Variable(level), machine.arguments())?;
             if machine.arguments() == 1 {
                 heads_until_chain -= 1;
@@ -82,24 +86,26 @@ pub fn walk(memory: &mut Memory, reader: &mut impl Reader, mut depth: Level) -> 
                 }
             }
         } else if let Some(arity) = machine.head().kind().arity() {
-            if reader.skips(machine, depth) {
+            if let Some(inner) = reader.skips(machine, depth)? {
                 machine.pop_arguments();
+                depth = inner;
             } else {
-                let (header, first) = (machine.head().header(), depth);
-                for position in machine.arguments()..arity.into() {
+                let (header, given) = (machine.head().header(), machine.arguments());
+                machine.append_variables(depth, usize::from(arity) - given, reader);
+                for position in given..arity.into() {
                     reader.visitor().lambda(depth, descriptor::binder_name(header, position))?;
                     depth.0 += 1;
                 }
-                machine.append_variables(first, (depth.0 - first.0) as usize, reader);
                 continue;
             }
         } else {
             spine(machine, reader, depth)?;
         }
 
+        // On to the next argument that needs the machine.
         loop {
-            if machine.arguments() == 0 {
-                reader.completes(machine.frame_height());
+            if machine.take_over_frame() {
+                reader.completes(machine);
                 let (mark, saved) = (machine.pop_mark(), machine.pop_mark());
                 let outer = Level(mark as u32);
                 reader.visitor().end(saved, [outer, depth]);
@@ -109,6 +115,10 @@ pub fn walk(memory: &mut Memory, reader: &mut impl Reader, mut depth: Level) -> 
                 }
             }
             machine.set_head(machine.pop_object());
+            if let Some(level) = machine.head().as_variable() {
+                reader.visitor().variable_argument(depth, level)?;
+                continue;
+            }
             if machine.take_over_frame() {
                 reader.visitor().argument(true);
             } else {
@@ -116,13 +126,15 @@ pub fn walk(memory: &mut Memory, reader: &mut impl Reader, mut depth: Level) -> 
                 machine.push_frame(depth.0.into());
             }
             if !reader.recalls(machine, depth) {
+                let kind = machine.head().kind();
+                is_value = kind.arity().is_some() || kind.is_neutral();
                 break;
             }
         }
     }
 }
 
-/// Leaves the first argument that is no link as the head, with its run at an end.
+/// Leaves the first argument that is no link in the machine, in mid-run.
 #[cold]
 fn follow_chain(memory: &mut Memory, reader: &mut impl Reader, depth: Level) -> ControlFlow<()> {
     let (mut machine, mut chain) = (memory.machine(), [Level(0); LINKS_AT_ONCE]);
@@ -137,7 +149,6 @@ fn follow_chain(memory: &mut Memory, reader: &mut impl Reader, depth: Level) -> 
         }
     }
     reader.visitor().argument(true);
-    machine.run(reader);
     Continue(())
 }
 
@@ -148,7 +159,7 @@ fn spine<R: Reader>(machine: &mut Machine, reader: &mut R, depth: Level) -> Cont
         && machine.head().is_long_application()
         && let Some((function, argument)) = machine.head().as_application()
     {
-        if reader.skips(machine, depth) {
+        if reader.skips(machine, depth)?.is_some() {
             machine.pop_arguments();
         } else {
             reader.split(machine.arguments() + 1);

@@ -78,7 +78,7 @@ impl Machine<'_> {
         if let Some(value) = operand.as_integer() {
             return Some(value);
         }
-        let (address, allocated) = (operand.address, self.memory.heap.allocated(self.heap.get()));
+        let (address, allocated) = (operand.address, self.allocated());
         // SAFETY: the operand is on the stack, and nothing is collected meanwhile.
         unsafe { self.memory.numerals.read(address, allocated) }
     }

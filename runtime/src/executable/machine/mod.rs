@@ -26,12 +26,20 @@ pub use self::input::Input;
 pub use self::object::Object;
 use super::descriptor;
 use super::system::finish;
-use crate::abi::{Builtin, Exit, Header, NURSERY_END, WORD};
+use crate::abi::{Builtin, Exit, Header, NUMBER, NURSERY_END, WORD};
 use crate::status::Status;
 
 const STEP: u64 = WORD as u64;
 /// Added to a number of the driver's on the stack. Such a *mark* also serves as the driver's frame.
 const MARK: u64 = 1 << 63;
+
+/// The outermost variables exist once, outside the heap. That saves allocating them, and closures that capture
+/// the same levels have equal fields, so read-back sees that they are the same term.
+const SHARED_VARIABLES: usize = 256;
+
+fn variable_words(level: u32) -> [u64; 2] {
+    [descriptor::header(Builtin::Variable).0, NUMBER | u64::from(level)]
+}
 
 /// Where a run stops.
 #[derive(PartialEq, Eq)]
@@ -60,6 +68,8 @@ pub struct Memory {
     input: Option<Input>,
     numerals: NumeralReader,
     booleans: [Object<'static>; 2],
+    /// One more than are used, since code that copies a small object reads past its end.
+    variables: &'static [[u64; 2]],
     /// The registers while no [`Machine`] has them.
     registers: Registers,
 }
@@ -69,7 +79,8 @@ impl Memory {
     pub fn new(stress: bool, input: Option<Input>) -> Self {
         let (heap, registers) = Heap::new(stress);
         let booleans = [Builtin::False, Builtin::True].map(|value| Object::immortal(value, [None; 2]));
-        Self { heap, input, numerals: NumeralReader::default(), booleans, registers }
+        let variables = (0..=SHARED_VARIABLES as u32).map(variable_words).collect::<Vec<_>>().leak();
+        Self { heap, input, numerals: NumeralReader::default(), booleans, variables, registers }
     }
 
     #[inline(always)]
@@ -302,21 +313,37 @@ impl Machine<'_> {
         self.heap.replace(self.heap.get() + bytes) as *mut u64
     }
 
+    /// The bytes allocated since the program started.
+    #[inline(always)]
+    pub fn allocated(&self) -> u64 {
+        self.memory.heap.allocated(self.heap.get())
+    }
+
+    /// The variable of a level below [`SHARED_VARIABLES`].
+    pub fn variable(&self, level: Level) -> Object<'static> {
+        // SAFETY: the table is never freed.
+        unsafe { Object::at(self.memory.variables[level.0 as usize].as_ptr() as u64) }
+    }
+
     /// Gives the head `count` more arguments, after those that it has: variables of the levels from `first` on.
     #[inline(always)]
     pub fn append_variables(&mut self, first: Level, count: usize, weak: &mut dyn Weak) {
-        let variables = self.allocate(2 * count, weak).cast::<[u64; 2]>();
+        let mut variables = self.memory.variables.as_ptr().wrapping_add(first.0 as usize);
+        if first.0 as usize + count > SHARED_VARIABLES {
+            let room = self.allocate(2 * count, weak).cast::<[u64; 2]>();
+            // SAFETY: the variables fill the room that was just allocated.
+            (0..count)
+                .for_each(|offset| unsafe { *room.add(offset) = variable_words(first.0 + offset as u32) });
+            variables = room;
+        }
         let present = self.arguments();
         self.stack.set(self.stack.get() - count as u64 * STEP);
-        // SAFETY: the arguments move down into the new words of the stack, and the variables fill the
-        // room in the heap and the words of the stack that this frees.
+        // SAFETY: the arguments move down into the new words of the stack, and the variables fill those that this frees.
         unsafe {
             (0..present)
                 .for_each(|position| self.word(position).write_volatile(*self.word(position + count)));
-            for offset in 0..count {
-                *variables.add(offset) = Object::variable_words(Level(first.0 + offset as u32));
-                self.word(present + offset).write_volatile(variables.add(offset) as u64);
-            }
+            (0..count)
+                .for_each(|offset| self.word(present + offset).write_volatile(variables.add(offset) as u64));
         }
     }
 

@@ -26,17 +26,6 @@ impl Object<'static> {
         *words = [descriptor::header(builtin).0, first, second];
         Self { address, machine: PhantomData }
     }
-
-    /// A variable that is never collected.
-    pub fn marker(level: Level) -> Self {
-        let [header, level] = Self::variable_words(level);
-        Self { address: Box::leak(Box::new([header, level, 0])).as_ptr() as u64, machine: PhantomData }
-    }
-
-    #[inline(always)]
-    pub(super) fn variable_words(level: Level) -> [u64; 2] {
-        [descriptor::header(Builtin::Variable).0, NUMBER | u64::from(level.0)]
-    }
 }
 
 impl<'machine> Object<'machine> {

@@ -8,8 +8,6 @@ use birbc_notation::{Buffer, HELD_BACK, Piece, Sink};
 use super::{Shared, console};
 
 const CAPACITY: usize = 64 << 10;
-/// Pieces up to this long are stored before the test for a full buffer.
-const SLACK: usize = 16;
 
 /// Has room to repeat all that it holds.
 struct Bytes(UnsafeCell<[u8; 2 * CAPACITY]>);
@@ -44,7 +42,7 @@ fn buffer() -> *mut u8 {
 /// Returns `start`.
 #[inline(always)]
 fn store<const N: usize>(start: usize, bytes: [u8; N]) -> usize {
-    const { assert!(N <= SLACK) };
+    const { assert!(N <= Piece::CAPACITY) };
     // SAFETY: callers start at most a few pieces past `FILLED`, and half of the buffer lies beyond that.
     unsafe { *buffer().add(start).cast() = bytes };
     start
@@ -75,23 +73,23 @@ impl Sink for Output {
 
     #[inline(always)]
     fn repeat(&mut self, byte: u8, mut count: usize) {
-        while count > SLACK {
-            self.short([byte; SLACK], SLACK);
-            count -= SLACK;
+        while count > Piece::CAPACITY {
+            self.short([byte; Piece::CAPACITY], Piece::CAPACITY);
+            count -= Piece::CAPACITY;
         }
-        self.short([byte; SLACK], count);
+        self.short([byte; Piece::CAPACITY], count);
     }
 
     #[inline(always)]
     fn pieces<const N: usize>(&mut self, pieces: [Piece; N]) {
-        const { assert!(N <= 4) };
+        const { assert!(N <= 3) };
         // Written out, since a loop would not be unrolled at this level of optimisation.
         let one = |start, position| {
             pieces
                 .get(position)
                 .map_or(start, |piece: &Piece| store(start, piece.bytes) + usize::from(piece.length))
         };
-        commit(one(one(one(one(FILLED.get() as usize, 0), 1), 2), 3));
+        commit(one(one(one(FILLED.get() as usize, 0), 1), 2));
     }
 }
 
