@@ -8,7 +8,9 @@ extern crate alloc;
 
 pub mod abi;
 pub mod cgroup;
-#[cfg(birb_freestanding)]
+// On the host nothing starts it, and only the collector is tested.
+#[cfg(any(birb_freestanding, test))]
+#[cfg_attr(test, allow(dead_code))]
 mod executable;
 pub mod formula;
 pub mod options;

@@ -91,3 +91,18 @@ fn imports_between_the_top_folders_point_one_way() {
     }
     assert!(wrong.is_empty(), "{wrong:#?}");
 }
+
+#[test]
+fn the_runtime_names_no_source_language() {
+    let languages =
+        ["birb ", "birb'", "sheep", "bruijn", "oiseau", "lambo", "blc", "lazy k", "lazyk", "ulamb"];
+    let mut pending = vec![workspace().join("runtime/src")];
+    while let Some(path) = pending.pop() {
+        if path.is_dir() {
+            pending.extend(fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));
+        } else {
+            let text = fs::read_to_string(&path).unwrap().to_lowercase().replace("de bruijn", "");
+            assert_eq!(languages.iter().find(|&name| text.contains(name)), None, "{}", path.display());
+        }
+    }
+}

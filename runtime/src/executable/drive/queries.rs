@@ -18,13 +18,13 @@ use crate::status::Status;
 /// Gives each writer the name that [`crate::abi::writer_symbol`] has for it.
 macro_rules! export {
     ($($writer:ident)*) => {$(
-        #[cfg_attr(birb_freestanding, unsafe(export_name = concat!("birb_write_", stringify!($writer))))]
+        #[unsafe(export_name = concat!("birb_write_", stringify!($writer)))]
         static $writer: Writer = answer::$writer;
     )*};
 }
 export!(NAMED CARET COMBINATORS MESSAGES TEST);
 
-#[cfg_attr(birb_freestanding, unsafe(no_mangle))]
+#[unsafe(no_mangle)]
 fn birb_answer_queries(options: &Options) {
     if options.io.is_some() || options.format.is_some() {
         let cause = "this program is a list of queries, so --io and --format do not apply";

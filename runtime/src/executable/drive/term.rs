@@ -17,7 +17,7 @@ use crate::executable::system::output::Output;
 use crate::options::Options;
 use crate::status::Status;
 
-#[cfg_attr(birb_freestanding, unsafe(no_mangle))]
+#[unsafe(no_mangle)]
 fn birb_run_term(options: &Options) {
     let io = options.io.unwrap_or_else(descriptor::default_io);
     let mut memory = Memory::new(options.gc_stress, encodings::input(io));

@@ -255,3 +255,7 @@ impl Heap {
         self.allocation_start
     }
 }
+
+#[cfg(test)]
+#[path = "../../../tests/collector/mod.rs"]
+mod tests;

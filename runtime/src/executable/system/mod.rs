@@ -1,13 +1,16 @@
 //! The process as the system sees it: start-up, system calls, memory, signals and the end.
 
+#[cfg(birb_freestanding)]
 mod allocator;
 pub mod budget;
 mod console;
 pub mod finish;
+#[cfg(birb_freestanding)]
 mod intrinsics;
 pub mod linux;
 pub mod output;
 pub mod signals;
+#[cfg(birb_freestanding)]
 mod start;
 pub mod statistics;
 
