@@ -41,18 +41,25 @@ fn build_runtime(architecture: &str, default_rustc: &OsString, sources: &Sources
     let variable = format!("BIRBC_RUSTC_{}", architecture.to_uppercase());
     println!("cargo::rerun-if-env-changed={variable}");
     let rustc = env::var_os(variable).unwrap_or_else(|| default_rustc.clone());
-    let triple = format!("{architecture}-unknown-linux-gnu");
     let object = out.join(format!("runtime-{architecture}.o"));
 
-    let libraries = PathBuf::from(ask(&rustc, &["--print", "target-libdir", "--target", &triple])?);
-    if !libraries.exists() {
+    // The runtime uses no C library, so Rust's libraries for either kind of Linux will do.
+    let triples = ["gnu", "musl"].map(|library| format!("{architecture}-unknown-linux-{library}"));
+    let libraries =
+        |triple| ask(&rustc, &["--print", "target-libdir", "--target", triple]).map(PathBuf::from);
+    let usual = libraries(&triples[0])?;
+    let triple = if usual.exists() {
+        &triples[0]
+    } else if libraries(&triples[1])?.exists() {
+        &triples[1]
+    } else {
         // Installing the target adds a folder to `rustlib`, so the next build picks it up.
-        if let Some(rustlib) = libraries.ancestors().find(|folder| folder.exists()) {
+        if let Some(rustlib) = usual.ancestors().find(|folder| folder.exists()) {
             println!("cargo::rerun-if-changed={}", rustlib.display());
         }
-        println!("cargo::warning=no `--target {architecture}`: it needs `rustup target add {triple}`");
+        println!("cargo::warning=no `--target {architecture}`: it needs `rustup target add {}`", triples[0]);
         return Ok(fs::write(object, [])?);
-    }
+    };
 
     // Or rustc would put its temporary files among the sources, where builds at the same time collide.
     let scratch = out.join(architecture);
@@ -61,7 +68,7 @@ fn build_runtime(architecture: &str, default_rustc: &OsString, sources: &Sources
         // The hot loops are inlined by hand. Level 3 is no faster, and makes a small executable a third larger.
         let status = Command::new(&rustc)
             .arg(source.join("lib.rs"))
-            .args(["--edition=2024", &format!("--crate-name=birbc_{name}"), "--target", &triple])
+            .args(["--edition=2024", &format!("--crate-name=birbc_{name}"), "--target", triple])
             .args(["-Copt-level=s", "-Cpanic=abort", "-Ccodegen-units=1", "-Crelocation-model=static"])
             .args(["-Cforce-unwind-tables=no", "--out-dir"])
             .arg(&scratch)

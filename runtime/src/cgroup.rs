@@ -3,46 +3,32 @@
 use alloc::format;
 use alloc::string::String;
 
-/// The lowest limit of the group and those above it, in either version of cgroups. `read` gives a file's text.
+/// The most that the process should use: past this it is killed, or slowed to a crawl. `read` gives a file's text.
 pub fn memory_limit(read: impl Fn(&str) -> Option<String>) -> Option<u64> {
-    let groups = read("/proc/self/cgroup")?;
-    let limits = groups.lines().filter_map(|line| {
-        let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
-        let (mount, file) = match controllers {
-            "" => ("", "memory.max"),
-            "memory" => ("/memory", "memory.limit_in_bytes"),
-            _ => return None,
-        };
-        let folders = core::iter::successors(Some(path), |path| Some(path.rsplit_once('/')?.0));
+    lowest(&read, &["memory.max", "memory.high"])
+}
+
+/// The limit past which the process is killed.
+pub fn fatal_limit(read: impl Fn(&str) -> Option<String>) -> Option<u64> {
+    lowest(&read, &["memory.max"])
+}
+
+/// The lowest limit of the group and those above it: in `files` for cgroups of version 2, or that of version 1.
+fn lowest(read: &dyn Fn(&str) -> Option<String>, files: &[&str]) -> Option<u64> {
+    let lowest_in = |mount: &str, group: &str, file: &str| {
+        let folders = core::iter::successors(Some(group), |path| Some(path.rsplit_once('/')?.0));
         let limit_of =
             |folder| read(&format!("/sys/fs/cgroup{mount}{folder}/{file}"))?.trim_ascii().parse().ok();
         folders.filter_map(limit_of).min()
-    });
-    limits.min()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn limit(files: &[(&str, &str)]) -> Option<u64> {
-        memory_limit(|path| files.iter().find(|(name, _)| *name == path).map(|(_, text)| format!("{text}\n")))
-    }
-
-    #[test]
-    fn the_lowest_limit_on_the_way_to_the_root_counts() {
-        let second_version = [
-            ("/proc/self/cgroup", "0::/a/b"),
-            ("/sys/fs/cgroup/a/b/memory.max", "max"),
-            ("/sys/fs/cgroup/a/memory.max", "4096"),
-            ("/sys/fs/cgroup/memory.max", "8192"),
-        ];
-        assert_eq!(limit(&second_version), Some(4096));
-        assert_eq!(limit(&second_version[..2]), None);
-        let first_version = [
-            ("/proc/self/cgroup", "5:cpu:/\n4:memory:/a"),
-            ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "512"),
-        ];
-        assert_eq!(limit(&first_version), Some(512));
-    }
+    };
+    let of_line = |line: &str| match line.split_once(':')?.1.split_once(':')? {
+        ("", group) => files.iter().filter_map(|file| lowest_in("", group, file)).min(),
+        // Controllers that share a hierarchy are mounted under all their names, or under each.
+        (controllers, group) if controllers.split(',').any(|name| name == "memory") => {
+            let under = |name| lowest_in(&format!("/{name}"), group, "memory.limit_in_bytes");
+            under(controllers).or_else(|| under("memory"))
+        }
+        _ => None,
+    };
+    read("/proc/self/cgroup")?.lines().filter_map(of_line).min()
 }

@@ -179,12 +179,17 @@ pub fn write(
 
     // With a size, the symbol of the whole block would hide those of its routines from profilers.
     elf.symbol_mut(text_symbol).size = 0;
-    for (routine, name) in routines.iter().filter_map(|routine| Some((routine, name(routine)?))) {
+    let named = routines.iter().filter_map(|routine| {
+        Some((name(routine)?, text.offset(routine.code), compiled[routine.shape].code.len()))
+    });
+    // Linkers work around Arm's errata only in what this symbol marks as code.
+    let code_mark = (target == Target::Aarch64).then(|| ("$x".to_owned(), 0, 0));
+    for (name, offset, size) in code_mark.into_iter().chain(named) {
         elf.add_symbol(ElfSymbol {
             name: name.into_bytes(),
-            value: text_start + u64::from(text.offset(routine.code)),
-            size: compiled[routine.shape].code.len() as u64,
-            kind: SymbolKind::Text,
+            value: text_start + u64::from(offset),
+            size: size as u64,
+            kind: if size == 0 { SymbolKind::Label } else { SymbolKind::Text },
             scope: SymbolScope::Compilation,
             weak: false,
             section: SymbolSection::Section(text_section),

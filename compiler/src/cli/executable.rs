@@ -1,13 +1,15 @@
-//! A compiled program that is run at once. It lives in memory, so there is never a file to clean up.
+//! A compiled program that is run at once. It has no name in any folder, so there is never a file to clean up.
 
 use std::ffi::{OsStr, OsString};
-use std::fs::File;
+use std::fs::{File, Permissions};
 use std::io::{self, Write};
 use std::os::fd::AsRawFd;
+use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, ChildStdout, Command, Stdio};
 
 use rustix::fs::{MemfdFlags, memfd_create};
+use rustix::io::Errno;
 
 use super::failure::{Failure, Result};
 use crate::backend::Target;
@@ -24,11 +26,18 @@ pub struct Executable {
 impl Executable {
     pub fn new(bytes: &[u8], target: Target) -> Result<Self> {
         let emulator = (target != Target::HOST).then(|| format!("qemu-{target}"));
-        // An emulator opens the file after it has started, so it has to inherit it.
-        let flags = if emulator.is_some() { MemfdFlags::empty() } else { MemfdFlags::CLOEXEC };
-        let store = || {
-            let mut file = File::from(memfd_create(NAME, flags)?);
-            file.write_all(bytes).map(|()| file)
+        let store = || match emulator {
+            // An emulator opens the file after it has started, so it has to inherit it.
+            Some(_) => in_memory(bytes, MemfdFlags::empty()),
+            None => in_memory(bytes, MemfdFlags::CLOEXEC | MemfdFlags::EXEC).or_else(|error| {
+                match Errno::from_io_error(&error) {
+                    // Kernels before 6.3 do not know the flag, and need none.
+                    Some(Errno::INVAL) => in_memory(bytes, MemfdFlags::CLOEXEC),
+                    // `vm.memfd_noexec` is 2.
+                    Some(Errno::ACCESS) => in_nameless_file(bytes),
+                    _ => Err(error),
+                }
+            }),
         };
         let file = store().map_err(|error| Failure::io("cannot store the compiled program", &error))?;
         Ok(Self { file, emulator })
@@ -58,7 +67,7 @@ impl Executable {
     }
 
     fn command(&self) -> Command {
-        let path = format!("/proc/self/fd/{}", self.file.as_raw_fd());
+        let path = path_of(&self.file);
         let mut command = Command::new(self.emulator.as_ref().unwrap_or(&path));
         match self.emulator {
             Some(_) => command.args(["-0", NAME, &path]),
@@ -66,4 +75,21 @@ impl Executable {
         };
         command
     }
+}
+
+fn in_memory(bytes: &[u8], flags: MemfdFlags) -> io::Result<File> {
+    let mut file = File::from(memfd_create(NAME, flags)?);
+    file.write_all(bytes).map(|()| file)
+}
+
+fn in_nameless_file(bytes: &[u8]) -> io::Result<File> {
+    let mut file = tempfile::tempfile()?;
+    file.write_all(bytes)?;
+    file.set_permissions(Permissions::from_mode(0o700))?;
+    // A file that is open for writing cannot be run.
+    File::open(path_of(&file))
+}
+
+fn path_of(file: &File) -> String {
+    format!("/proc/self/fd/{}", file.as_raw_fd())
 }

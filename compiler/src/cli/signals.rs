@@ -5,7 +5,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::SeqCst};
 use std::{mem, ptr, thread};
 
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level;
 
@@ -24,6 +24,10 @@ pub fn watch() {
     // Past `ulimit -f`, a write then fails as on a full disk.
     // SAFETY: the handler does nothing.
     let _ = unsafe { low_level::register(SIGXFSZ, || {}) };
+
+    // Ignored, as a parent may have left it, it has the kernel throw away how each child ended.
+    // SAFETY: the default action runs no code of ours.
+    unsafe { libc::signal(SIGCHLD, libc::SIG_DFL) };
 
     let watched: Vec<i32> =
         [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&signal| !is_ignored(signal)).collect();

@@ -1,8 +1,9 @@
 //! Temporary files and child processes that must not outlive birbc, even when it ends early.
 
+use std::io::Read;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 use std::{fs, io, mem, thread};
@@ -44,19 +45,29 @@ impl Drop for ScratchFolder {
     }
 }
 
+/// How a tool ended.
+pub struct Ending {
+    /// Unknown if this process ignores `SIGCHLD`, which a program that uses birbc as a library may do.
+    pub status: Option<ExitStatus>,
+    /// Its standard error.
+    pub said: Vec<u8>,
+}
+
 /// Runs a tool to its end. [`before_exit`] kills it, and whatever it has started.
-pub fn output_of(command: &mut Command) -> io::Result<Output> {
-    command.process_group(0).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    let (child, group) = {
+pub fn run_tool(command: &mut Command) -> io::Result<Ending> {
+    command.process_group(0).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped());
+    let (mut child, group) = {
         let mut leftovers = leftovers();
         let child = command.spawn()?;
         let group = Pid::from_child(&child);
         leftovers.process_groups.push(group);
         (child, group)
     };
-    let output = child.wait_with_output();
+    let mut said = Vec::new();
+    let read = child.stderr.take().expect("standard error is a pipe").read_to_end(&mut said);
+    let status = child.wait().ok();
     leftovers().process_groups.retain(|&other| other != group);
-    output
+    read.map(|_| Ending { status, said })
 }
 
 /// Has the kernel kill the child that `command` starts once the thread that started it ends.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 use crate::backend::Target;
-use crate::support::cleanup::{self, ScratchFolder};
+use crate::support::cleanup::{self, Ending, ScratchFolder};
 use search::Linker;
 
 #[derive(Debug, thiserror::Error)]
@@ -69,17 +69,19 @@ pub fn executable(object: &[u8], options: Options<'_>) -> Result<Vec<u8>, Error>
 fn link(linker: &Linker, folder: &Path, options: Options<'_>) -> Result<Vec<u8>, Error> {
     let mut command = linker.command();
     command.args(["-static", "--gc-sections", "--build-id=none", "-z", "noexecstack", "-e", "_start"]);
+    // On some Cortex-A53 cores, certain loads and stores just after an `adrp` at the end of a page go astray.
+    command.args((options.target == Target::Aarch64).then_some("--fix-cortex-a53-843419"));
     command.args((!options.symbols).then_some("-s"));
     command.args(["-o", EXECUTABLE, PROGRAM, RUNTIME]).current_dir(folder);
 
-    let output = cleanup::output_of(&mut command)
+    let Ending { status, said } = cleanup::run_tool(&mut command)
         .map_err(|source| Error::Start { linker: linker.path.clone(), source })?;
     let failed = |said: &str| Error::Failed { linker: linker.path.clone(), said: said.to_owned() };
-    if !output.status.success() {
-        return Err(match String::from_utf8_lossy(&output.stderr).trim() {
-            "" => failed(&format!("it ended with {}", output.status)),
-            said => failed(said),
-        });
+    match (status, String::from_utf8_lossy(&said).trim()) {
+        (Some(status), _) if status.success() => {}
+        (None, "") => {}
+        (Some(status), "") => return Err(failed(&format!("it ended with {status}"))),
+        (_, said) => return Err(failed(said)),
     }
     let executable = fs::read(folder.join(EXECUTABLE)).ok().filter(|bytes| bytes.starts_with(b"\x7fELF"));
     executable.ok_or_else(|| failed("it wrote no executable"))

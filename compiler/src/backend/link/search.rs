@@ -1,5 +1,6 @@
 //! The linkers of this machine, and how to start each.
 
+use std::io::Read;
 use std::path::{self, Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, iter};
@@ -43,10 +44,18 @@ fn rust_lld() -> Option<PathBuf> {
             Path::new(sysroot).join(concat!("lib/rustlib/", env!("BIRBC_BUILD_HOST"), "/bin/rust-lld"));
         path.is_file().then_some(path)
     };
-    in_sysroot(env!("BIRBC_BUILD_SYSROOT")).or_else(|| {
-        let answer = Command::new("rustc").args(["--print", "sysroot"]).stdin(Stdio::null()).output().ok()?;
-        in_sysroot(str::from_utf8(&answer.stdout).ok()?.lines().next()?)
-    })
+    in_sysroot(env!("BIRBC_BUILD_SYSROOT")).or_else(|| in_sysroot(&sysroot(&on_path("rustc")?)?))
+}
+
+/// Asks in the root folder. In the user's, a `rust-toolchain.toml` could have rustup download or run any toolchain.
+fn sysroot(rustc: &Path) -> Option<String> {
+    let mut command = Command::new(rustc);
+    command.args(["--print", "sysroot"]).current_dir("/").env("RUSTUP_AUTO_INSTALL", "0");
+    let mut child = command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
+    let mut answer = String::new();
+    let _ = child.stdout.take()?.read_to_string(&mut answer);
+    let _fails_if_sigchld_is_ignored = child.wait();
+    Some(answer.lines().next()?.to_owned())
 }
 
 fn gnu_ld(target: Target) -> Option<PathBuf> {
@@ -58,4 +67,18 @@ fn on_path(name: impl AsRef<Path>) -> Option<PathBuf> {
     let found =
         env::split_paths(&env::var_os("PATH")?).map(|folder| folder.join(&name)).find(|path| path.is_file());
     path::absolute(found?).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rustc_is_not_asked_in_the_users_folder() {
+        let folder = tempfile::tempdir().unwrap();
+        // A script that this process wrote could still be open in a child that another test is starting.
+        let script = r"printf '#!/bin/sh\npwd -P' >rustc; chmod +x rustc";
+        Command::new("sh").args(["-c", script]).current_dir(&folder).status().unwrap();
+        assert_eq!(sysroot(&folder.path().join("rustc")).as_deref(), Some("/"));
+    }
 }

@@ -144,3 +144,30 @@ fn a_program_under_a_low_address_space_limit_runs_or_says_why_not() {
         assert!(message.contains("out of memory") && message.lines().count() == 1, "{message}");
     }
 }
+
+#[test]
+fn an_error_that_shows_only_on_syncing_or_closing_keeps_the_earlier_output() {
+    const FAILING_CALL: &str = r#"
+        #include <errno.h>
+        #include <stdio.h>
+        #include <string.h>
+        #include <sys/syscall.h>
+        #include <unistd.h>
+        int CALL(int descriptor) {
+            char link[64], path[4096] = "";
+            sprintf(link, "/proc/self/fd/%d", descriptor);
+            int is_draft = readlink(link, path, sizeof path - 1) > 0 && strstr(path, "/draft");
+            int result = syscall(NUMBER, descriptor);
+            return is_draft ? (errno = EDQUOT, -1) : result;
+        }"#;
+    for call in ["fsync", "close"] {
+        let scratch = workplace();
+        scratch.write("failing.c", FAILING_CALL);
+        let script = format!(
+            "cc -shared -fPIC -DCALL={call} -DNUMBER=SYS_{call} failing.c -o failing.so &&
+            TMPDIR=tmp LD_PRELOAD=$PWD/failing.so $BIRBC -e 🐦 -o out/program"
+        );
+        assert!(shell(&scratch, &script).run().failure(2).contains("quota"), "{call}");
+        assert_tidy(&scratch);
+    }
+}

@@ -7,6 +7,7 @@ mod faults;
 mod outputs;
 mod reduce;
 mod saved_files;
+mod system;
 
 use std::fs;
 use std::path::Path;

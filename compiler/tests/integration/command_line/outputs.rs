@@ -81,3 +81,45 @@ fn compiles_at_the_same_time_do_not_disturb_each_other() {
     assert!(birds.contains(&printed("shared").as_str()));
     assert_eq!(listing(scratch.path()).len(), birds.len() + 1);
 }
+
+#[test]
+fn a_descriptor_gets_the_output_where_it_stands() {
+    for redirected in [
+        "echo before >log; emit -o /dev/stdout >>log; echo after >>log",
+        "{ echo before; emit -o /dev/stdout; echo after; } >log",
+        "{ echo before; emit -o /dev/fd/3 3>&1 >/dev/null; echo after; } >log",
+        "ln -s /dev/stderr link; { echo before; emit -o link 2>&1; echo after; } >log",
+        "exec 7>>log; echo before >&7; emit -o /proc/$$/fd/7; echo after >&7",
+        "{ echo before; emit -o /dev/stdout; echo after; } | cat >log",
+    ] {
+        let script = format!(
+            "set -e; emit() {{ $BIRBC -e 🐦 --emit core \"$@\"; }}
+            {redirected}; cmp log <(echo before; emit; echo after)"
+        );
+        shell(&Scratch::new(), &script).run().exits(0);
+    }
+    assert_eq!(shell(&Scratch::new(), "$BIRBC -e 🐧🐧 -o /dev/stdout >dove; ./dove").run().success(), "🕊\n");
+}
+
+#[test]
+fn a_descriptor_that_is_not_open_for_writing_is_refused() {
+    let scratch = Scratch::new();
+    let file = scratch.write("file", "kept");
+    for output in ["/dev/stdin <file", "/dev/fd/3 3>&-", "/dev/fd/4 4>&-", "/dev/fd/99"] {
+        let message = shell(&scratch, &format!("$BIRBC -e 🐦 -o {output}")).run().failure(2);
+        assert!(message.contains("cannot write /dev/"), "{message}");
+    }
+    assert_eq!(fs::read_to_string(file).unwrap(), "kept");
+}
+
+#[test]
+fn a_link_to_a_missing_file_is_followed() {
+    let script = "set -e; mkdir folder; ln -s ../dove folder/second; ln -s folder/second first
+        $BIRBC -e 🐧🐧 -o first; test -L first -a -L folder/second; ./dove";
+    assert_eq!(shell(&Scratch::new(), script).run().success(), "🕊\n");
+    for (target, cause) in [("link", "levels of symbolic links"), ("missing/dove", "no such file")] {
+        let scratch = Scratch::new();
+        let message = shell(&scratch, &format!("ln -s {target} link; $BIRBC -e 🐦 -o link")).run().failure(2);
+        assert!(message.contains(cause) && scratch.path().join("link").is_symlink(), "{message}");
+    }
+}

@@ -4,6 +4,8 @@
 //!
 //! The deep part of the stack, once it refers to no young object, is *sealed*: made read-only. A write
 //! to it faults and unseals a piece. So a minor collection can skip all that is still sealed.
+//!
+//! Valgrind goes on after a fault with stale registers. So there the stack has a fixed size, and is never sealed.
 
 use super::region;
 use crate::executable::system::linux::{self, PAGE, Signal, SignalFacts};
@@ -13,17 +15,24 @@ use crate::status::Status;
 /// Sealing less than this costs more than scanning it.
 const PIECE: u64 = 256 << 10;
 
+static IS_FIXED: Shared = Shared::new(0);
 static BASE: Shared = Shared::new(0);
 static LOWEST_MAPPED: Shared = Shared::new(0);
 static LOWEST_SEALED: Shared = Shared::new(0);
 
 /// Makes an empty stack that grows down from `base`.
 pub fn create(base: u64) {
-    region::commit(base - PAGE..base);
+    IS_FIXED.set(linux::is_under_valgrind().into());
+    let size = if is_fixed() { (budget::limit() / 4).next_multiple_of(PAGE) } else { PAGE };
+    region::commit(base - size..base);
     BASE.set(base);
-    LOWEST_MAPPED.set(base - PAGE);
+    LOWEST_MAPPED.set(base - size);
     LOWEST_SEALED.set(base);
     linux::on_signal(Signal::BadAddress, Some(on_fault));
+}
+
+fn is_fixed() -> bool {
+    IS_FIXED.get() != 0
 }
 
 pub fn base() -> u64 {
@@ -38,6 +47,10 @@ pub fn lowest_sealed() -> u64 {
 extern "C" fn on_fault(_: i32, facts: &SignalFacts) {
     let (address, base, lowest) = (facts.address, BASE.get(), LOWEST_MAPPED.get());
     if (lowest - PAGE..lowest).contains(&address) {
+        if is_fixed() {
+            let cause = "under valgrind the stack has only a quarter of --max-memory";
+            finish::fail(Status::Exhausted, format_args!("out of memory: {cause}"));
+        }
         let new_lowest = base - region::roomy_size(base - lowest, base - address);
         region::commit(new_lowest..lowest);
         LOWEST_MAPPED.set(new_lowest);
@@ -61,7 +74,7 @@ pub fn unseal_below(address: u64) {
 pub fn seal_from(address: u64) {
     let (start, end) = ((address + PIECE / 2).next_multiple_of(PIECE), lowest_sealed());
     // SAFETY: `on_fault` unseals on a write.
-    if start < end && unsafe { linux::set_writable(start, end - start, false) }.is_ok() {
+    if start < end && !is_fixed() && unsafe { linux::set_writable(start, end - start, false) }.is_ok() {
         LOWEST_SEALED.set(start);
     }
 }
@@ -73,7 +86,7 @@ pub fn seal_from(address: u64) {
 pub unsafe fn trim(pointer: u64) {
     let spare = (BASE.get() - pointer).max(linux::HUGE_PAGE * 4).min(budget::limit() / 8);
     let keep_from = (pointer - spare) / linux::HUGE_PAGE * linux::HUGE_PAGE;
-    if keep_from > LOWEST_MAPPED.get() {
+    if keep_from > LOWEST_MAPPED.get() && !is_fixed() {
         // SAFETY: nothing lives below the stack pointer.
         unsafe { region::release(LOWEST_MAPPED.get()..keep_from) };
         LOWEST_MAPPED.set(keep_from);

@@ -17,11 +17,11 @@ static CHARGED: Shared = Shared::new(0);
 /// Sets the limit, which by default is three quarters of what the process can have.
 pub fn open(requested: Option<ByteSize>) {
     let (memory, swap) = linux::memory_and_swap();
-    let group = cgroup::memory_limit(read_text).unwrap_or(u64::MAX);
+    let or_none = |limit: Option<u64>| limit.unwrap_or(u64::MAX);
     LIMIT.set(match requested {
         // Beyond what there is, the kernel would kill the program without a word.
-        Some(size) => size.0.min((memory + swap).min(group) / 10 * 9),
-        None => memory.min(group).min(linux::mapping_limit()) / 4 * 3,
+        Some(size) => size.0.min((memory + swap).min(or_none(cgroup::fatal_limit(read_text))) / 10 * 9),
+        None => memory.min(or_none(cgroup::memory_limit(read_text))).min(linux::mapping_limit()) / 4 * 3,
     });
 }
 
@@ -62,7 +62,5 @@ pub fn refused() -> ! {
 }
 
 fn read_text(path: &str) -> Option<String> {
-    let mut buffer = [0; 2048];
-    let text = File::read_start(&CString::new(path).ok()?, &mut buffer)?;
-    Some(String::from_utf8_lossy(text).into_owned())
+    Some(String::from_utf8_lossy(&File::read_whole(&CString::new(path).ok()?)?).into_owned())
 }

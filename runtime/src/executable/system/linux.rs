@@ -1,5 +1,6 @@
 //! Every system call that the runtime makes.
 
+use alloc::vec::Vec;
 use core::arch::{asm, naked_asm};
 use core::ffi::CStr;
 use core::fmt;
@@ -21,6 +22,8 @@ const MREMAP: Call = Call(25, 216);
 const MADVISE: Call = Call(28, 233);
 const SETITIMER: Call = Call(38, 103);
 const SYSINFO: Call = Call(99, 179);
+const TIMER_CREATE: Call = Call(222, 107);
+const TIMER_SETTIME: Call = Call(223, 110);
 const CLOCK_GETTIME: Call = Call(228, 113);
 const EXIT_GROUP: Call = Call(231, 94);
 const OPENAT: Call = Call(257, 56);
@@ -91,15 +94,17 @@ impl File {
     pub const OUTPUT: Self = Self(1);
     pub const ERRORS: Self = Self(2);
 
-    /// The start of the file at `path`, as far as it fits in `buffer`.
-    pub fn read_start<'a>(path: &CStr, buffer: &'a mut [u8]) -> Option<&'a [u8]> {
+    pub fn read_whole(path: &CStr) -> Option<Vec<u8>> {
         const CURRENT_FOLDER: u64 = -100_i64 as u64;
         // SAFETY: the kernel only reads the path, which ends in a zero.
         let file = Self(unsafe { call(OPENAT, [CURRENT_FOLDER, path.as_ptr() as u64]) }.ok()?);
-        let length = file.read(buffer);
+        let (mut bytes, mut buffer) = (Vec::new(), [0; 1024]);
+        while let Ok(length @ 1..) = file.read(&mut buffer) {
+            bytes.extend_from_slice(&buffer[..length]);
+        }
         // SAFETY: nothing else has this descriptor.
         let _ = unsafe { call(CLOSE, [file.0]) };
-        Some(&buffer[..length.ok()?])
+        Some(bytes)
     }
 
     /// Waits for at least one byte, or the end.
@@ -213,20 +218,53 @@ pub fn mapping_limit() -> u64 {
     soft_limit(DATA).min(soft_limit(ADDRESS_SPACE))
 }
 
+const MONOTONIC: u64 = 1;
+
 /// The time on a clock that never goes back.
 pub fn now() -> Duration {
-    const MONOTONIC: u64 = 1;
     let mut time = [0_u64; 2];
     // SAFETY: `time` is a `struct timespec`.
     let _ = unsafe { call(CLOCK_GETTIME, [MONOTONIC, time.as_mut_ptr() as u64]) };
     Duration::new(time[0], time[1] as u32)
 }
 
-/// Raises [`Signal::Alarm`] once, after `delay`.
-pub fn set_alarm(delay: Duration) {
-    let timer = [0, 0, delay.as_secs(), u64::from(delay.subsec_micros()).max(1)];
-    // SAFETY: the kernel only reads `timer`, a `struct itimerval`.
-    let _ = unsafe { call(SETITIMER, [0, timer.as_ptr() as u64]) };
+/// Makes a timer that raises `signal`, and returns its number.
+pub fn new_timer(signal: Signal) -> Option<u64> {
+    let (event, mut timer) = ([0, signal as u64, 0, 0, 0, 0, 0, 0], 0_u64);
+    // SAFETY: the kernel reads `event`, a `struct sigevent`, and writes four bytes of `timer`.
+    unsafe { call(TIMER_CREATE, [MONOTONIC, event.as_ptr() as u64, &raw mut timer as u64]) }.ok()?;
+    Some(timer)
+}
+
+/// Makes `timer` go off once, after `delay`. Without one it is the process's alarm that does.
+pub fn set_timer(timer: Option<u64>, delay: Duration) {
+    let time = |fraction: u32| [0, 0, delay.as_secs(), fraction.max(1).into()];
+    let (nanos, micros): ([u64; 4], _) = (time(delay.subsec_nanos()), time(delay.subsec_micros()));
+    // SAFETY: the kernel only reads the times, a `struct itimerspec` and a `struct itimerval`.
+    let _ = unsafe {
+        match timer {
+            Some(timer) => call(TIMER_SETTIME, [timer, 0, nanos.as_ptr() as u64]),
+            None => call(SETITIMER, [0, micros.as_ptr() as u64]),
+        }
+    };
+}
+
+/// Asks in valgrind's own way: it looks for these instructions, which on a real processor change nothing.
+pub fn is_under_valgrind() -> bool {
+    let (request, mut answer) = ([0x1001_u64, 0, 0, 0, 0, 0], 0_u64);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: the rotations add up to two whole turns, and valgrind only reads the request.
+    unsafe {
+        asm!("rol rdi, 3", "rol rdi, 13", "rol rdi, 61", "rol rdi, 51", "xchg rbx, rbx",
+            in("rax") &request, inout("rdx") answer, options(nostack));
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: as above.
+    unsafe {
+        asm!("ror x12, x12, 3", "ror x12, x12, 13", "ror x12, x12, 51", "ror x12, x12, 61", "orr x10, x10, x10",
+            in("x4") &request, inout("x3") answer, options(nostack));
+    }
+    answer != 0
 }
 
 #[derive(Clone, Copy)]
@@ -234,6 +272,7 @@ pub enum Signal {
     BadAddress = 11,
     BrokenPipe = 13,
     Alarm = 14,
+    Urgent = 23,
     FileTooLarge = 25,
 }
 

@@ -12,6 +12,8 @@ use crate::status::Status;
 const TICK: Duration = Duration::from_millis(50);
 
 static TIMEOUT_NANOS: Shared = Shared::new(u64::MAX);
+/// One more than the number of the timer, or zero if the kernel refused one, as under `ulimit -i 0`.
+static TIMER: Shared = Shared::new(0);
 static OVERDUE: Shared = Shared::new(0);
 
 /// Makes a failed write an error to report, and not a signal.
@@ -24,20 +26,27 @@ pub fn start_timer(timeout: Option<Duration>) {
     if let Some(timeout) = timeout {
         TIMEOUT_NANOS.set(timeout.as_nanos() as u64);
     }
-    linux::on_signal(Signal::Alarm, Some(on_tick));
-    linux::set_alarm(TICK.min(timeout.unwrap_or(TICK)));
+    // The alarm is the parent's to set, so it is the last resort. Debuggers pass both signals on in silence.
+    let timer = linux::new_timer(Signal::Urgent);
+    TIMER.set(timer.map_or(0, |timer| timer + 1));
+    linux::on_signal(if timer.is_some() { Signal::Urgent } else { Signal::Alarm }, Some(on_tick));
+    tick_after(TICK.min(timeout.unwrap_or(TICK)));
+}
+
+fn tick_after(delay: Duration) {
+    linux::set_timer(TIMER.get().checked_sub(1), delay);
 }
 
 extern "C" fn on_tick(_: i32, _: &SignalFacts) {
     let timeout = Duration::from_nanos(TIMEOUT_NANOS.get());
     if let Some(left) = timeout.checked_sub(STATISTICS.elapsed()) {
-        linux::set_alarm(TICK.min(left));
+        tick_after(TICK.min(left));
         return output::flush_settled();
     }
     // The last flush can block on a full pipe; then the next tick interrupts it and skips it.
     if OVERDUE.get() == 0 {
         OVERDUE.set(1);
-        linux::set_alarm(TICK * 10);
+        tick_after(TICK * 10);
     }
     let timeout = Seconds(timeout);
     finish::fail(
