@@ -19,7 +19,7 @@ mod token;
 mod visitor;
 
 pub use birds::{BIRDS, Bird, token_of};
-pub use format::{BlcPrinter, DeBruijnPrinter, FREE_INDEX_PREFIX, LambdaPrinter};
+pub use format::{BlcPrinter, DeBruijnPrinter, FREE_INDEX_PREFIX, LambdaPrinter, TakenLetters};
 pub use sink::{Buffer, HELD_BACK, Piece, Sink};
-pub use token::{Index, Label, Level, NameId, Names, Printer, Token, term_length};
+pub use token::{Index, Label, Level, NameId, Names, Printer, Token, UNDEFINED, term_length};
 pub use visitor::{Atom, Tokens, Visitor};

@@ -44,6 +44,10 @@ choices! {
         Chars = "chars",
         /// Apply the term to a list of binary numbers, and print the normal form.
         CharsToTerm = "bruijn",
+        /// A filter on endless lists of Church numerals, in which 256 or more marks the end.
+        EndlessNumerals = "lazyk",
+        /// A filter on lists of Church numerals.
+        Numerals = "ulamb",
     }
 }
 
@@ -60,6 +64,21 @@ choices! {
     }
 }
 
+impl IoMode {
+    /// Whether the output is a stream, so that no [`Format`] applies.
+    pub fn is_filter(self) -> bool {
+        !matches!(self, Self::None | Self::CharsToTerm)
+    }
+}
+
+/// For a format that was asked for in vain.
+pub const FORMAT_ADVICE: &str =
+    "--format has no effect, since the program runs as a filter; --io none prints its normal form";
+
+/// For a person at a terminal who has chosen no mode, and sees nothing.
+pub const FILTER_ADVICE: &str =
+    "the program runs as a filter on what you type, until Ctrl-D; --io none prints its normal form";
+
 /// What an executable's `--help` says about the two.
 pub const HELP: &str = "  --io MODE          How the term meets standard input and output:
                        none    print its normal form, and read nothing
@@ -68,6 +87,8 @@ pub const HELP: &str = "  --io MODE          How the term meets standard input a
                        bits    a filter on BLC lists of bits, written as 0 and 1
                        chars   a filter on bruijn strings
                        bruijn  apply it to a bruijn string, and print the normal form
+                       lazyk   a filter on Lazy K's endless lists of Church numerals
+                       ulamb   a filter on Universal Lambda's lists of Church numerals
   --format FORMAT    How a normal form is printed; here Church 2:
                        birb      [[(1 (1 0))]], with birds where they fit
                        debruijn  [[(1 (1 0))]]
@@ -89,6 +110,8 @@ pub enum Malformed {
     LongByte,
     NotAChar,
     CharTooLarge,
+    NotANumeral,
+    NumeralTooLarge,
     NotACell,
     PartialByte(u32),
 }
@@ -116,6 +139,8 @@ impl fmt::Display for Malformed {
             Self::CharTooLarge => {
                 write!(out, "a char of the output is above 255; --io bruijn prints any result")
             }
+            Self::NotANumeral => write!(out, "an element of the output is not a Church numeral; {SEE_TERM}"),
+            Self::NumeralTooLarge => write!(out, "a numeral of the output is above 255; try --io lazyk"),
             Self::NotACell => write!(out, "a cell of the output is not a bit; {SEE_TERM}"),
             Self::PartialByte(bits) => {
                 write!(out, "the output ends in a partial byte, after {bits} of 8 bits")

@@ -78,6 +78,9 @@ impl Token {
     }
 }
 
+/// The name of the constant that no result may need: meeting it is a fault.
+pub const UNDEFINED: &str = "()";
+
 /// The number of tokens in the first term of `tokens`, which must hold a whole one.
 pub fn term_length(tokens: &[Token]) -> usize {
     let mut missing = 1_usize;

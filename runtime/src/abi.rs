@@ -144,7 +144,7 @@ impl Exit {
 /// The objects that the runtime makes or recognises, and so needs the headers of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Builtin {
-    /// A thunk without captures: the program. With queries, it is `λk. k q₁ … qₙ`.
+    /// A thunk without captures: the program. With queries or several terms, it is `λk. k q₁ … qₙ`.
     Root,
     /// `λx.λy.x`
     True,
@@ -160,6 +160,8 @@ pub enum Builtin {
     DigitOne,
     /// `λend.λone.λzero. zero (rest end one zero)`
     DigitZero,
+    /// `λf.λx. f (rest f x)`
+    Successor,
     Variable,
     /// A thunk without captures.
     Input,
@@ -167,7 +169,7 @@ pub enum Builtin {
 
 impl Builtin {
     /// In the order of their numbers.
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Root,
         Self::True,
         Self::False,
@@ -176,6 +178,7 @@ impl Builtin {
         Self::NoDigits,
         Self::DigitOne,
         Self::DigitZero,
+        Self::Successor,
         Self::Variable,
         Self::Input,
     ];
@@ -236,8 +239,12 @@ pub struct Descriptor {
     pub format: u64,
     /// Nonzero if each byte of `input` holds one bit.
     pub input_is_bits: u64,
+    /// How many of those bits come before the first whole byte.
+    pub input_padding: u64,
     /// Bytes to read before standard input.
     pub input: Table,
+    /// For each term, the last of which is the program, its `TakenLetters` in 32 bits.
+    pub terms: Table,
     /// For each query a byte: its place in `styles`, a table of [`Style`]s.
     pub queries: Table,
     pub styles: Table,

@@ -2,7 +2,7 @@
 
 use crate::core::Task;
 use crate::frontend::{Context, Language};
-use crate::support::diagnostic::{Diagnostics, Style};
+use crate::support::diagnostic::{Diagnostic, Diagnostics, Style};
 use crate::support::source::Input;
 
 /// Panics unless the frontend gives a closed program, or diagnostics that point into their source.
@@ -15,7 +15,7 @@ pub fn check_frontend(language: &str, bytes: &[u8]) {
             let mut roots: Vec<_> = terms.definitions().values().map(|definition| definition.body).collect();
             roots.extend(lowered.term());
             match &lowered.program.task {
-                Task::Main(main) => roots.push(main.term),
+                Task::Main(main) => roots.extend(main.terms()),
                 Task::Queries(queries) => roots.extend(queries.iter().map(|query| query.term)),
             }
             assert!(
@@ -23,19 +23,21 @@ pub fn check_frontend(language: &str, bytes: &[u8]) {
                 "an open term:\n{}",
                 lowered.program
             );
+            check_messages(&lowered.notes);
         }
         Err(Diagnostics(diagnostics)) => {
             assert!(!diagnostics.is_empty(), "a refusal without a reason");
-            for diagnostic in diagnostics.iter().take(Diagnostics::MOST_SHOWN) {
-                let text = diagnostic.render(Style::Plain);
-                assert!(!text.contains('\x1b'), "an escape sequence in {text:?}");
-                if let Some((source, span)) = &diagnostic.place {
-                    assert!(
-                        source.text.get(span.clone()).is_some(),
-                        "{span:?} is outside the source:\n{text}"
-                    );
-                }
-            }
+            check_messages(&diagnostics);
+        }
+    }
+}
+
+fn check_messages(diagnostics: &[Diagnostic]) {
+    for diagnostic in diagnostics.iter().take(Diagnostics::MOST_SHOWN) {
+        let text = diagnostic.render(Style::Plain);
+        assert!(!text.contains('\x1b'), "an escape sequence in {text:?}");
+        if let Some((source, span)) = &diagnostic.place {
+            assert!(source.text.get(span.clone()).is_some(), "{span:?} is outside the source:\n{text}");
         }
     }
 }

@@ -201,11 +201,15 @@ impl Data {
             self.set(offset_of!(Descriptor, format), main.format as u64);
             match &main.embedded_input {
                 EmbeddedInput::Bytes(bytes) => input.extend(bytes),
-                EmbeddedInput::Bits(bits) => {
+                EmbeddedInput::Bits { bits, padding } => {
+                    self.set(offset_of!(Descriptor, input_padding), *padding as u64);
                     self.set(offset_of!(Descriptor, input_is_bits), 1);
                     input.extend(bits.iter().copied().map(u8::from));
                 }
             }
+            let taken = terms.taken_letters(&main.terms());
+            let taken: Vec<u8> = taken.iter().flat_map(|letters| letters.0.to_le_bytes()).collect();
+            self.byte_table(offset_of!(Descriptor, terms), &taken, size_of::<u32>());
             let tokens = main
                 .labels
                 .iter()

@@ -7,12 +7,12 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, Result};
-use super::values;
+use super::{report, values};
 use crate::core::TermId;
-use crate::frontend::{Context, Language, Lowered, decode};
+use crate::frontend::{Context, Language, Lowered, Numerals, decode};
 use crate::support::source::Input;
 
-/// `FILE`, `-` or `-e TEXT`, with `--lang` and `-I`.
+/// `FILE`, `-` or `-e TEXT`, with `--lang` and the flags that say how to read it.
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 pub struct InputArguments {
@@ -27,6 +27,26 @@ pub struct InputArguments {
     language: Option<&'static Language>,
     #[command(flatten)]
     imports: ImportArguments,
+    #[command(flatten)]
+    dialect: DialectArguments,
+}
+
+/// What a term as people write it may leave open.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct DialectArguments {
+    /// What a number means in `--lang lambda`
+    #[arg(long, value_name = "ENCODING", default_value = "church", ignore_case = true)]
+    numerals: Numerals,
+    /// Whether the indices of `--lang debruijn` count from 0 or from 1
+    #[arg(long, value_name = "0|1", value_parser = clap::value_parser!(u32).range(..=1))]
+    first_index: Option<u32>,
+}
+
+impl DialectArguments {
+    pub fn apply(&self, context: Context) -> Context {
+        Context { numerals: self.numerals, first_index: self.first_index, ..context }
+    }
 }
 
 /// `-I`, and `BRUIJN_PATH` after it.
@@ -42,7 +62,8 @@ impl ImportArguments {
     pub fn context(&self, skip_tests: bool) -> Context {
         let variable = std::env::var_os("BRUIJN_PATH").unwrap_or_default();
         let listed = std::env::split_paths(&variable).filter(|folder| !folder.as_os_str().is_empty());
-        Context { import_paths: self.folders.iter().cloned().chain(listed).collect(), skip_tests }
+        let import_paths = self.folders.iter().cloned().chain(listed).collect();
+        Context { import_paths, skip_tests, ..Context::default() }
     }
 }
 
@@ -78,7 +99,8 @@ impl InputArguments {
     ) -> Result<Loaded> {
         let input = self.read()?;
         let language = self.language.map_or_else(|| language_of(&input), Ok)?;
-        let lowered = lower(language, &input, &self.imports.context(skip_tests))?;
+        let lowered = lower(language, &input, &self.dialect.apply(self.imports.context(skip_tests)))?;
+        report::notes(&lowered.notes);
         // Standard input may be redirected from a file, which is a source like any other.
         let own = self.file.as_ref().map(|_| input.path.unwrap_or_else(|| "/dev/stdin".into()));
         let sources = own.into_iter().chain(lowered.imports.iter().cloned()).collect();

@@ -1,13 +1,14 @@
 //! The arguments that `birbc FILE` and `birbc run FILE` have in common, and loading a program by them.
 
-use birbc_notation::modes::{Format, IoMode};
+use birbc_notation::modes::{FORMAT_ADVICE, Format, IoMode};
 
 use super::build::BuildArguments;
 use super::failure::{Failure, Result};
 use super::input::{InputArguments, Loaded};
 use super::tester::TestArguments;
-use super::values;
+use super::{report, values};
 use crate::core::Task;
+use crate::support::diagnostic::{Diagnostic, counted};
 
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
@@ -16,7 +17,7 @@ pub struct ProgramArguments {
     pub input: InputArguments,
     /// How the term meets standard input and output [default: the language's]
     #[arg(long, value_name = "MODE", value_parser = values::io_mode())]
-    io: Option<IoMode>,
+    pub io: Option<IoMode>,
     /// How a normal form is printed [default: the language's]
     #[arg(long, value_parser = values::format())]
     format: Option<Format>,
@@ -49,6 +50,31 @@ impl ProgramArguments {
                 );
             }
         }
+        report::notes(&self.notes(&loaded));
         Ok(loaded)
+    }
+
+    /// On what will have no effect when the program runs.
+    fn notes(&self, Loaded { name, lowered, .. }: &Loaded) -> Vec<Diagnostic> {
+        let mut notes = Vec::new();
+        match &lowered.program.task {
+            Task::Queries(queries) if queries.is_empty() => notes.push(
+                Diagnostic::remark(format!("{name} has no query, so the program prints nothing"))
+                    .hint("put a term on a line of its own; in Markdown, only code blocks count"),
+            ),
+            Task::Queries(_) => {}
+            Task::Main(main) => {
+                if main.io.is_filter() && self.format.is_some() {
+                    notes.push(Diagnostic::remark(FORMAT_ADVICE));
+                }
+                if let dropped @ 1.. = main.embedded_input.dropped_bits(main.io) {
+                    let what = format!("the input after the term in {name} is not whole bytes");
+                    let note =
+                        Diagnostic::remark(format!("{what}: dropped the last {}", counted(dropped, "bit")));
+                    notes.push(note.hint("`--io bits` reads each bit as an element"));
+                }
+            }
+        }
+        notes
     }
 }

@@ -15,6 +15,11 @@ pub fn errors(diagnostics: &[Diagnostic]) {
     let _ = std::io::stderr().write_all(messages.join("\n").as_bytes());
 }
 
+/// Remarks on a source that has been accepted. They are laid out as errors are.
+pub fn notes(diagnostics: &[Diagnostic]) {
+    errors(diagnostics);
+}
+
 /// One line that is neither a result nor an error.
 pub fn remark(line: impl std::fmt::Display) {
     let _ = writeln!(std::io::stderr(), "{line}");

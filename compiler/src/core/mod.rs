@@ -1,5 +1,6 @@
 //! The core language: what every frontend produces, and all that later stages know of a program.
 
+mod numeral;
 mod program;
 mod term;
 mod text;

@@ -31,6 +31,8 @@ pub enum Task {
 #[derive(Clone, Debug)]
 pub struct Main {
     pub term: TermId,
+    /// Under `--io none` their normal forms come first, a line each. The other modes leave them out.
+    pub earlier: Vec<TermId>,
     /// The executable's default for `--io`.
     pub io: IoMode,
     /// The executable's default for `--format`.
@@ -42,7 +44,19 @@ pub struct Main {
 
 impl Main {
     pub fn new(term: TermId, io: IoMode, format: Format) -> Self {
-        Self { term, io, format, embedded_input: EmbeddedInput::default(), labels: Vec::new() }
+        let (earlier, embedded_input, labels) = Default::default();
+        Self { term, earlier, io, format, embedded_input, labels }
+    }
+
+    /// Prints the normal form of each of `terms`, if there is any.
+    pub fn printing(mut terms: Vec<TermId>, format: Format) -> Option<Self> {
+        let last = terms.pop()?;
+        Some(Self { earlier: terms, ..Self::new(last, IoMode::None, format) })
+    }
+
+    /// The earlier ones, and then its own.
+    pub fn terms(&self) -> Vec<TermId> {
+        [&self.earlier[..], &[self.term]].concat()
     }
 }
 
@@ -51,8 +65,27 @@ impl Main {
 pub enum EmbeddedInput {
     /// Read as if standard input began with them.
     Bytes(Vec<u8>),
-    /// One element each in bit mode; eight to a byte, highest first, in every other mode.
-    Bits(Vec<bool>),
+    /// One element each in bit mode. In every other, those after the `padding` go eight to a byte, highest first.
+    Bits { bits: Vec<bool>, padding: usize },
+}
+
+impl EmbeddedInput {
+    pub fn is_empty(&self) -> bool {
+        match self {
+            Self::Bytes(bytes) => bytes.is_empty(),
+            Self::Bits { bits, .. } => bits.is_empty(),
+        }
+    }
+
+    /// How many bits at its end a program does not get under `io`.
+    pub fn dropped_bits(&self, io: IoMode) -> usize {
+        match self {
+            Self::Bits { bits, padding } if !matches!(io, IoMode::None | IoMode::Bits) => {
+                (bits.len() - padding) % 8
+            }
+            _ => 0,
+        }
+    }
 }
 
 impl Default for EmbeddedInput {

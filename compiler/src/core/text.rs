@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use cranelift_entity::EntityRef;
+use birbc_notation::{LambdaPrinter, Names, Printer, TakenLetters};
+use cranelift_entity::{EntityRef, SecondaryMap};
 
 use super::{DefinitionId, EmbeddedInput, Node, Program, Task, TermId, Terms};
 
@@ -10,6 +11,32 @@ impl Terms {
     /// Shows `term` with its definitions by name.
     pub fn display(&self, term: TermId) -> impl fmt::Display + '_ {
         fmt::from_fn(move |out| self.write_term(term, out))
+    }
+
+    /// The beginning of `term` as `--format lambda` shows it, for a message.
+    pub fn excerpt(&self, term: TermId) -> String {
+        const MOST_TOKENS: usize = 100;
+        let (names, mut text) = (Vec::from_iter(self.names().iter().map(String::as_str)), Vec::new());
+        LambdaPrinter::avoiding(self.taken_letters(&[term])[0], &mut text, Names(&names))
+            .tokens(self.tokens(term).take(MOST_TOKENS));
+        String::from_utf8_lossy(&text).into_owned() + self.tokens(term).nth(MOST_TOKENS).map_or("", |_| "…")
+    }
+
+    /// For each of `roots`, the letters that its free names keep from its printed binders.
+    /// No language has both free names and definitions that refer ahead, so one pass in the order of the ids does.
+    pub fn taken_letters(&self, roots: &[TermId]) -> Vec<TakenLetters> {
+        let mut taken = SecondaryMap::<TermId, u32>::new();
+        let last = roots.iter().max().filter(|_| !self.names().is_empty());
+        for term in (0..last.map_or(0, |last| last.index() + 1)).map(TermId::new) {
+            taken[term] = match self.node(term) {
+                Node::Constant(name) => TakenLetters::by(self.name(name)).0,
+                Node::Lambda(_, body) => taken[body],
+                Node::Apply(function, argument) => taken[function] | taken[argument],
+                Node::Defined(definition) => taken[self.definitions()[definition].body],
+                Node::Variable(_) | Node::Equal(_) => 0,
+            };
+        }
+        roots.iter().map(|&root| TakenLetters(taken[root])).collect()
     }
 
     fn write_term(&self, term: TermId, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -61,7 +88,10 @@ impl fmt::Display for Program {
             writeln!(out, " = {}", terms.display(definition.body))?;
         }
         match &self.task {
-            Task::Main(main) => write!(out, "main = {}\n{}", terms.display(main.term), main.embedded_input),
+            Task::Main(main) => {
+                main.earlier.iter().try_for_each(|&term| writeln!(out, "print {}", terms.display(term)))?;
+                write!(out, "main = {}\n{}", terms.display(main.term), main.embedded_input)
+            }
             Task::Queries(queries) => queries
                 .iter()
                 .try_for_each(|query| writeln!(out, "{}: {}", query.style.name, terms.display(query.term))),
@@ -74,7 +104,9 @@ impl fmt::Display for EmbeddedInput {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (unit, digits): (_, String) = match self {
             Self::Bytes(bytes) => ("bytes", bytes.iter().map(|byte| format!("{byte:02x}")).collect()),
-            Self::Bits(bits) => ("bits", bits.iter().map(|&bit| if bit { '1' } else { '0' }).collect()),
+            Self::Bits { bits, .. } => {
+                ("bits", bits.iter().map(|&bit| if bit { '1' } else { '0' }).collect())
+            }
         };
         if digits.is_empty() { Ok(()) } else { writeln!(out, "input {unit} = {digits}") }
     }

@@ -13,7 +13,7 @@ use crate::support::source::{Input, Source};
 pub const LANGUAGE: Language = Language {
     name: "birb",
     extensions: &["birb"],
-    recognises: Some(|text| text.chars().any(|letter| bird_number(letter).is_some())),
+    recognises: Some(|source| source.text.chars().any(|letter| bird_number(letter).is_some())),
     lower,
     session: |_| Box::new(session::Aviary::new()),
     testing: None,
@@ -21,26 +21,27 @@ pub const LANGUAGE: Language = Language {
 };
 
 fn lower(input: &Input, _: &Context) -> Result<Lowered, Diagnostics> {
-    let (terms, term) = read(input)?;
-    Ok(Program { terms, task: Task::Main(Main::new(term, IoMode::None, Format::Birb)) }.into())
+    let source = decode(input)?;
+    let (terms, term) = read(&source)?;
+    let program = Program { terms, task: Task::Main(Main::new(term, IoMode::None, Format::Birb)) };
+    Ok(Lowered { notes: bracket_notes(&source, first_bracket(&source.text)), ..program.into() })
 }
 
-fn read(input: &Input) -> Result<(Terms, TermId), Diagnostic> {
-    let source = decode(input)?;
+fn read(source: &Source) -> Result<(Terms, TermId), Diagnostic> {
     let mut terms = Terms::default();
     let mut defined = [None; BIRDS.len()];
     let row: Vec<TermId> = (source.text.chars().filter_map(bird_number))
         .map(|number| *defined[number].get_or_insert_with(|| define_bird(&mut terms, number)))
         .collect();
-    let term = stagger(&mut terms, &row).ok_or_else(|| no_birds(&source))?;
+    let term = stagger(&mut terms, &row).ok_or_else(|| no_birds(source))?;
     Ok((terms, term))
 }
 
-fn bird_number(letter: char) -> Option<usize> {
+pub fn bird_number(letter: char) -> Option<usize> {
     if letter.is_ascii() { None } else { BIRDS.iter().position(|bird| bird.emoji == letter) }
 }
 
-fn define_bird(terms: &mut Terms, number: usize) -> TermId {
+pub fn define_bird(terms: &mut Terms, number: usize) -> TermId {
     let bird = &BIRDS[number];
     let body = terms.add_tokens(&bird.tokens().collect::<Vec<_>>()).expect("a bird spells one term");
     terms.define(bird.name, body)
@@ -54,6 +55,30 @@ fn stagger(terms: &mut Terms, row: &[TermId]) -> Option<TermId> {
     Some(left.iter().rev().fold(middle, |inner, &function| {
         let term = terms.apply(function, inner);
         right.next().map_or(term, |&argument| terms.apply(term, argument))
+    }))
+}
+
+/// The offset of a bracket that seems to group birds: one that has a bird inside it, with no word in between.
+fn first_bracket(text: &str) -> Option<usize> {
+    let (mut opening, mut is_after_bird) = (None, false);
+    for (offset, letter) in text.char_indices() {
+        match letter {
+            '(' | '[' => opening = opening.or(Some(offset)),
+            ')' | ']' if is_after_bird => return Some(offset),
+            _ if letter.is_alphabetic() => (opening, is_after_bird) = (None, false),
+            _ if bird_number(letter).is_none() => {}
+            _ if opening.is_some() => return opening,
+            _ => is_after_bird = true,
+        }
+    }
+    None
+}
+
+fn bracket_notes(source: &Source, bracket: Option<usize>) -> Vec<Diagnostic> {
+    Vec::from_iter(bracket.map(|offset| {
+        Diagnostic::remark("Birb has no parentheses or brackets, so this is a comment")
+            .at(source, offset..offset + 1)
+            .hint("a row groups from its middle outwards; `--lang debruijn` reads birds in parentheses")
     }))
 }
 

@@ -5,22 +5,24 @@
 //! ```
 //! What follows the term is the start of the program's input.
 
+mod form;
 mod session;
 
 use birbc_notation::modes::{Format, IoMode};
 
 use super::prefix::PrefixBuilder;
-use super::{Language, Lowered, decode};
+use super::{Language, Lowered};
 use crate::core::{EmbeddedInput, Index, MAX_NODES, Main, Program, Task, TermId, Terms};
 use crate::support::diagnostic::{Diagnostic, Diagnostics, counted};
 use crate::support::source::{Input, Source};
+use form::{Form, first_stray, form_of, is_bits, without_comments};
 
 pub const LANGUAGE: Language = Language {
     name: "blc",
     extensions: &["blc"],
-    recognises: Some(|text| text.contains(['0', '1']) && first_stray(text).is_none()),
-    lower: |input, _| lower(input, form_of(&input.bytes).unwrap_or(Form::Ascii)),
-    session: |_| Box::new(session::Bits),
+    recognises: Some(|source| is_bits(&without_comments(&source.text))),
+    lower: |input, _| lower(input, form_of(input, Form::Ascii), IoMode::Bytes, Format::Blc),
+    session: |_| Box::new(session::Bits(Format::Blc)),
     testing: None,
     library: None,
 };
@@ -30,8 +32,19 @@ pub const PACKED_LANGUAGE: Language = Language {
     name: "blc8",
     extensions: &["blc8"],
     recognises: None,
-    lower: |input, _| lower(input, form_of(&input.bytes).unwrap_or(Form::Packed)),
+    lower: |input, _| lower(input, form_of(input, Form::Packed), IoMode::Bytes, Format::Blc),
     ..LANGUAGE
+};
+
+/// The same files, with Church numerals for bytes.
+pub const UNIVERSAL_LAMBDA: Language = Language {
+    name: "ulamb",
+    extensions: &["ulamb"],
+    recognises: None,
+    lower: |input, _| lower(input, form_of(input, Form::Ascii), IoMode::Numerals, Format::Lambda),
+    session: |_| Box::new(session::Bits(Format::Lambda)),
+    testing: None,
+    library: None,
 };
 
 /// The term that `--format blc` has printed. Nothing if it is too large.
@@ -41,56 +54,38 @@ pub fn read_printed_bits(digits: &[u8]) -> Option<(Terms, TermId)> {
     Some((terms, term))
 }
 
-enum Form {
-    Ascii,
-    Packed,
-}
-
-fn lower(input: &Input, form: Form) -> Result<Lowered, Diagnostics> {
+fn lower(input: &Input, form: Form, io: IoMode, format: Format) -> Result<Lowered, Diagnostics> {
     let mut terms = Terms::default();
     let (term, embedded_input) = read(input, form, &mut terms)?;
-    let main = Main { embedded_input, ..Main::new(term, IoMode::Bytes, Format::Blc) };
+    let main = Main { embedded_input, ..Main::new(term, io, format) };
     Ok(Program { terms, task: Task::Main(main) }.into())
 }
 
 fn read(input: &Input, form: Form, terms: &mut Terms) -> Result<(TermId, EmbeddedInput), Diagnostic> {
     match form {
-        Form::Ascii => read_ascii(&decode(input)?, terms),
+        Form::Ascii => read_ascii(&form::source(input)?, terms),
         Form::Packed => read_packed(input, terms),
     }
 }
 
-/// None for a blank line, which as text has no term, but is also the packed `λx.λy.y` or `λx.λy.x`.
-fn form_of(bytes: &[u8]) -> Option<Form> {
-    let is_digit = |byte: &u8| matches!(byte, b'0' | b'1');
-    Some(match bytes {
-        // Packed, a digit or a byte-order mark would begin with a free variable.
-        [] | [b'0' | b'1', ..] | [0xef, 0xbb, 0xbf, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => Form::Ascii,
-        _ if !bytes.iter().all(|byte| is_digit(byte) || byte.is_ascii_whitespace()) => Form::Packed,
-        _ if bytes.iter().any(is_digit) => Form::Ascii,
-        [b'\n', ..] | [b'\r', b'\n', ..] => return None,
-        _ => Form::Packed,
-    })
-}
-
-fn first_stray(text: &str) -> Option<(usize, char)> {
-    let start = text.bytes().position(|byte| byte | 1 != b'1')?;
-    let mut rest = text[start..].char_indices().map(|(offset, letter)| (start + offset, letter));
-    rest.find(|&(_, letter)| !matches!(letter, '0' | '1') && !letter.is_whitespace())
-}
-
 fn read_ascii(source: &Source, terms: &mut Terms) -> Result<(TermId, EmbeddedInput), Diagnostic> {
-    if let Some((offset, letter)) = first_stray(&source.text) {
+    let text = without_comments(&source.text);
+    if let Some((offset, letter)) = first_stray(&text) {
         return Err(Diagnostic::new(format!("`{}` is not a bit", letter.escape_debug()))
             .at(source, offset..offset + letter.len_utf8())
-            .hint("BLC text has only `0`, `1` and white space"));
+            .hint("BLC text has only `0`, `1`, white space and comments from `#`, `--` or `//`"));
     }
-    let digits = || source.text.bytes().enumerate().filter(|(_, byte)| byte | 1 == b'1');
+    let digits = || text.bytes().enumerate().filter(|(_, byte)| byte | 1 == b'1');
     let mut bits = digits().map(|(_, digit)| digit == b'1');
     match read_term(&mut bits, terms) {
-        Ok((term, _)) => Ok((term, EmbeddedInput::Bits(bits.collect()))),
+        Ok((term, length)) => {
+            let bits: Vec<bool> = bits.collect();
+            // A file of whole bytes is a packed one spelt out, whose input starts at a byte's boundary.
+            let padding = if (length + bits.len()).is_multiple_of(8) { bits.len() % 8 } else { 0 };
+            Ok((term, EmbeddedInput::Bits { bits, padding }))
+        }
         Err(Fault { diagnostic, bits }) => {
-            let end = source.text.trim_end().len();
+            let end = text.trim_end().len();
             let offset = |bit| digits().nth(bit).map_or(end, |(offset, _)| offset);
             let last = if bits.is_empty() { end } else { offset(bits.end - 1) + 1 };
             Err(diagnostic.at(source, offset(bits.start)..last))
@@ -208,7 +203,7 @@ mod tests {
             };
             main.embedded_input
         };
-        assert_eq!(embedded(b"0010 1\n0\n"), EmbeddedInput::Bits(vec![true, false]));
+        assert_eq!(embedded(b"0010 1\n0\n"), EmbeddedInput::Bits { bits: vec![true, false], padding: 0 });
         assert_eq!(embedded(b"\x2f_|\n "), EmbeddedInput::Bytes(b"_|\n ".to_vec()));
     }
 }

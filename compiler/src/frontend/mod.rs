@@ -3,9 +3,13 @@
 mod birb;
 mod blc;
 mod bruijn;
+mod de_bruijn;
 mod decode;
 mod lam;
+mod lambda;
 mod lambo;
+mod lazy_k;
+mod named;
 mod oiseau;
 mod prefix;
 mod scope;
@@ -19,11 +23,14 @@ use std::{fs, io};
 
 use crate::core::{Program, Task, TermId};
 use crate::support::diagnostic::{Diagnostic, Diagnostics};
-use crate::support::source::Input;
+use crate::support::source::{Input, Source};
 pub use blc::read_printed_bits;
 pub use decode::decode;
 use decode::decode_with_comments;
+pub use lambda::Numerals;
+pub use lambda::adapters::{Unadaptable, adapt};
 
+/// Where several recognise a text, the first has it.
 #[rustfmt::skip]
 pub const LANGUAGES: &[&Language] = &[
     &birb::LANGUAGE,
@@ -34,6 +41,10 @@ pub const LANGUAGES: &[&Language] = &[
     &lam::LANGUAGE,
     &lambo::LANGUAGE,
     &oiseau::LANGUAGE,
+    &de_bruijn::LANGUAGE,
+    &lambda::LANGUAGE,
+    &lazy_k::LANGUAGE,
+    &blc::UNIVERSAL_LAMBDA,
 ];
 
 /// All that the rest of birbc knows of a language. How its answers print is in the programs that it lowers to.
@@ -43,7 +54,7 @@ pub struct Language {
     /// In lower case, without the dot.
     pub extensions: &'static [&'static str],
     /// Tells the language by a program's text alone, if that can be done.
-    pub recognises: Option<fn(&str) -> bool>,
+    pub recognises: Option<fn(&Source) -> bool>,
     pub lower: fn(&Input, &Context) -> Result<Lowered, Diagnostics>,
     /// Begins the language in the REPL.
     pub session: fn(&Context) -> Box<dyn session::Session>,
@@ -62,6 +73,10 @@ pub struct Context {
     /// Where imports are looked for, in order, before the bundled library.
     pub import_paths: Vec<PathBuf>,
     pub skip_tests: bool,
+    /// What a decimal number stands for, where the language leaves that open.
+    pub numerals: Numerals,
+    /// The de Bruijn index of the nearest lambda, where the text may not show it.
+    pub first_index: Option<u32>,
 }
 
 /// What a frontend makes of a source.
@@ -71,11 +86,13 @@ pub struct Lowered {
     pub last_expression: Option<TermId>,
     /// The files that were read besides the input itself.
     pub imports: Vec<PathBuf>,
+    /// On what may not mean what its author thinks.
+    pub notes: Vec<Diagnostic>,
 }
 
 impl From<Program> for Lowered {
     fn from(program: Program) -> Self {
-        Self { program, last_expression: None, imports: Vec::new() }
+        Self { program, last_expression: None, imports: Vec::new(), notes: Vec::new() }
     }
 }
 
@@ -145,7 +162,7 @@ impl Language {
 
     fn by_content(input: &Input) -> Option<&'static Self> {
         let source = decode(input).ok()?;
-        find(|language| language.recognises.is_some_and(|recognises| recognises(&source.text)))
+        find(|language| language.recognises.is_some_and(|recognises| recognises(&source)))
     }
 }
 

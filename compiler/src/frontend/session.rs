@@ -6,7 +6,7 @@ use birbc_notation::modes::{Format, IoMode};
 
 use super::testing::Suite;
 use crate::core::{Main, Program, Query, Task, TermId, Terms};
-use crate::support::diagnostic::Diagnostics;
+use crate::support::diagnostic::{Diagnostic, Diagnostics};
 use crate::support::source::{Input, Source};
 
 /// The definitions that have been made so far. An error leaves them as they were.
@@ -46,6 +46,8 @@ pub enum Action {
     Confirm(String),
     /// A line of the result.
     Print(String),
+    /// Remarks on the line, for standard error.
+    Note(Vec<Diagnostic>),
     Run(Program),
     Test(Suite),
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crate::core::Program;
 use crate::frontend::testing::Suite;
+use crate::support::diagnostic::Diagnostic;
 use crate::support::failure::{Failure, Result};
 use crate::support::source::Input;
 
@@ -32,6 +33,9 @@ pub trait Host {
 
     /// Shows a failure that the REPL carries on after.
     fn report(&self, failure: &Failure);
+
+    /// Shows remarks on a line that has been accepted.
+    fn note(&self, notes: &[Diagnostic]);
 
     /// From now on, Ctrl-C does not end the process. Forgets any that came before.
     fn catch_ctrl_c(&self);

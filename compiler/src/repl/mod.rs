@@ -121,6 +121,7 @@ impl Repl {
             match action {
                 Action::Confirm(_) if !self.is_interactive => {}
                 Action::Confirm(line) | Action::Print(line) => self.host.print(&(line + "\n"))?,
+                Action::Note(notes) => self.host.note(&notes),
                 Action::Run(program) => time += self.host.run(&program, output)?,
                 Action::Test(suite) => self.host.test(&suite)?,
             }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 use std::ops::{Deref, Range};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 /// A range of bytes in a [`Source`]'s text.
@@ -30,6 +30,13 @@ impl Input {
             return Err(io::Error::new(io::ErrorKind::FileTooLarge, limit));
         }
         Ok(Self { name, path, bytes })
+    }
+
+    pub fn has_extension(&self, extension: &str) -> bool {
+        self.path
+            .as_deref()
+            .and_then(Path::extension)
+            .is_some_and(|found| found.eq_ignore_ascii_case(extension))
     }
 }
 

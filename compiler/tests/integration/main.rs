@@ -11,6 +11,7 @@ mod examples;
 mod layout;
 mod library;
 mod manual;
+mod notations;
 mod numerals;
 mod programs;
 mod queries;

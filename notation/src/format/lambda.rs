@@ -1,22 +1,15 @@
-//! `--format lambda`: `λa.λb.a (a b)`, which reads back as `.lam` text.
+//! `--format lambda`: `λa.λb.a (a b)`, which reads back as `.lam` text, or with free names as `--lang lambda`.
 
 use alloc::vec::Vec;
 use core::mem::{replace, take};
 use core::ops::ControlFlow::{self, Break, Continue};
 
+use super::binders::TakenLetters;
 use super::layout::{Layout, TokenPrinter};
 use super::spellings::Spellings;
 use crate::sink::{Buffer, Piece, Sink};
 use crate::token::{Level, NameId, Names};
 use crate::visitor::{Atom, Visitor};
-
-/// Binders are named by depth: `a` to `z`, then `a1` to `z1`, and so on.
-fn binder_name(level: u32, text: &mut Vec<u8>) {
-    text.byte(b'a' + (level % 26) as u8);
-    if level >= 26 {
-        text.decimal((level / 26).into());
-    }
-}
 
 /// Stops at a free variable, which has no name.
 pub struct Lambda<'a, B> {
@@ -33,11 +26,11 @@ pub struct Lambda<'a, B> {
 }
 
 impl<'a, B: Buffer> Lambda<'a, B> {
-    pub fn new(out: B, names: Names<'a>) -> Self {
-        let variables = Spellings::new(binder_name);
-        let binders = Spellings::new(|level, text| {
+    pub fn new(out: B, names: Names<'a>, taken: TakenLetters) -> Self {
+        let (variables, name) = (Spellings::new(taken.speller(names)), taken.speller(names));
+        let binders = Spellings::new(move |level, text| {
             text.text("λ");
-            binder_name(level, text);
+            name(level, text);
             text.byte(b'.');
         });
         Self { out, names, variables, binders, after_constant: 0, is_argument: false, parentheses: 0 }
@@ -119,6 +112,11 @@ pub type LambdaPrinter<'a, 'text> = TokenPrinter<Lambda<'a, &'text mut Vec<u8>>>
 
 impl<'a, 'text> LambdaPrinter<'a, 'text> {
     pub fn new(text: &'text mut Vec<u8>, names: Names<'a>) -> Self {
-        Self::under(Level(0), Lambda::new(text, names))
+        Self::avoiding(TakenLetters::default(), text, names)
+    }
+
+    /// For a term with free names.
+    pub fn avoiding(taken: TakenLetters, text: &'text mut Vec<u8>, names: Names<'a>) -> Self {
+        Self::under(Level(0), Lambda::new(text, names, taken))
     }
 }

@@ -4,6 +4,7 @@
 //! drives from a term's tokens. `size` is a sum, and `value` and `bruijn` have to see the whole term first.
 
 mod annotated;
+mod binders;
 mod birds;
 mod blc;
 mod de_bruijn;
@@ -19,6 +20,7 @@ use core::fmt;
 use core::ops::ControlFlow;
 
 pub use self::annotated::annotated;
+pub use self::binders::TakenLetters;
 pub use self::blc::BlcPrinter;
 use self::de_bruijn::DeBruijn;
 pub(crate) use self::de_bruijn::write_term;
@@ -62,11 +64,12 @@ impl Format {
         self,
         term: &mut impl NormalForm<'a>,
         names: Names<'a>,
+        taken: TakenLetters,
         mut out: impl Buffer,
     ) -> Result<(), HasConstant> {
         match self {
             Self::Birb | Self::DeBruijn => _ = term.stream(DeBruijn::new(out, names, self == Self::Birb)),
-            Self::Lambda => _ = term.stream(Lambda::new(out, names)),
+            Self::Lambda => _ = term.stream(Lambda::new(out, names, taken)),
             Self::Blc => term.stream(BlcPrinter(out)).continue_value().ok_or(HasConstant)?,
             Self::Size => term.size().ok_or(HasConstant)?.write_decimal(&mut out),
             Self::Value => value(&term.tokens(), names, &mut out),

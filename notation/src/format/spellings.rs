@@ -1,21 +1,24 @@
 //! The texts of variables, from a table for those that are common.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use crate::sink::{Piece, Sink};
 
 const COMMON: u32 = 256;
 
+type Spell = dyn Fn(u32, &mut Vec<u8>);
+
 /// Spells each number once. The table grows as numbers come up, since most terms are small.
 pub struct Spellings {
     table: Vec<Piece>,
-    spell: fn(u32, &mut Vec<u8>),
+    spell: Box<Spell>,
     spare: Vec<u8>,
 }
 
 impl Spellings {
-    pub fn new(spell: fn(u32, &mut Vec<u8>)) -> Self {
-        Self { table: Vec::new(), spell, spare: Vec::new() }
+    pub fn new(spell: impl Fn(u32, &mut Vec<u8>) + 'static) -> Self {
+        Self { table: Vec::new(), spell: Box::new(spell), spare: Vec::new() }
     }
 
     /// The text of `number`, if the table has it.
@@ -39,7 +42,11 @@ impl Spellings {
     #[inline(never)]
     pub fn write(&mut self, number: u32, sink: &mut dyn Sink) {
         while number < COMMON && self.table.len() <= number as usize {
-            let piece = Piece::of(self.text(self.table.len() as u32));
+            let text = self.text(self.table.len() as u32);
+            if text.len() > Piece::CAPACITY {
+                break;
+            }
+            let piece = Piece::of(text);
             self.table.push(piece);
         }
         sink.bytes(self.text(number));

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use birbc_notation::answer::Writer;
 use birbc_notation::modes::{Format, IoMode};
-use birbc_notation::{Label, NameId, Names};
+use birbc_notation::{Label, NameId, Names, TakenLetters};
 
 use crate::abi::{Binder, Builtin, Descriptor, Header, Numeral, Style, Table};
 use crate::options::Options;
@@ -50,6 +50,12 @@ pub fn has_queries() -> bool {
     DESCRIPTOR.has_queries != 0
 }
 
+/// What each term's free names rule out. Only the last term takes input.
+pub fn terms() -> impl ExactSizeIterator<Item = TakenLetters> {
+    // SAFETY: a table of 32-bit words.
+    unsafe { elements(DESCRIPTOR.terms) }.iter().copied().map(TakenLetters)
+}
+
 /// For each query its writer, its epilogue and what goes before a fault.
 pub fn queries() -> impl Iterator<Item = (Writer, [&'static str; 2])> {
     // SAFETY: a table of bytes, and one of styles, each with the address of a writer and two texts.
@@ -69,7 +75,13 @@ pub fn embedded_input(io: IoMode) -> Vec<u8> {
     if DESCRIPTOR.input_is_bits == 0 || io == IoMode::Bits {
         return input.to_vec();
     }
-    input.chunks_exact(8).map(|bits| bits.iter().fold(0, |byte, bit| byte << 1 | bit)).collect()
+    let bytes = input[DESCRIPTOR.input_padding as usize..].chunks_exact(8);
+    bytes.map(|bits| bits.iter().fold(0, |byte, bit| byte << 1 | bit)).collect()
+}
+
+pub fn name(id: NameId) -> &'static str {
+    // SAFETY: a table of tables of UTF-8.
+    unsafe { text(elements(DESCRIPTOR.names)[id.0 as usize]) }
 }
 
 pub fn names() -> Names<'static> {

@@ -51,7 +51,7 @@ fn normalising(task: Task, term: TermId, format: Option<Format>) -> Task {
         (Task::Main(main), _) => {
             // The three lines of `bruijn` would not follow `reduced: `.
             let own = if main.format == Format::Bruijn { Format::DeBruijn } else { main.format };
-            Task::Main(Main { io: IoMode::None, format: format.unwrap_or(own), ..main })
+            Task::Main(Main { io: IoMode::None, format: format.unwrap_or(own), earlier: Vec::new(), ..main })
         }
         (Task::Queries(_), Some(format)) => Task::Main(Main::new(term, IoMode::None, format)),
         (Task::Queries(queries), None) => {
@@ -78,7 +78,9 @@ fn written_out(mut terms: Terms, term: TermId, task: &Task) -> Result<Vec<u8>> {
         Task::Queries(_) => answer::write_caret(&tokens().collect::<Vec<_>>(), names, &mut text),
         Task::Main(main) => match main.format {
             Format::Birb => DeBruijnPrinter::with_birds(&mut text, names).tokens(tokens()),
-            Format::Lambda => LambdaPrinter::new(&mut text, names).tokens(tokens()),
+            Format::Lambda => {
+                LambdaPrinter::avoiding(terms.taken_letters(&[term])[0], &mut text, names).tokens(tokens())
+            }
             Format::Blc if !tokens().any(|token| matches!(token, Token::Constant(_))) => {
                 BlcPrinter(&mut text).tokens(tokens());
             }

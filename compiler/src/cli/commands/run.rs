@@ -23,5 +23,7 @@ pub struct Arguments {
 
 pub fn run(Arguments { program, flags }: Arguments) -> Result {
     let executable = program.build.executable(&program.load()?.lowered.program)?;
-    Err(executable.replace_this_process(&flags))
+    // A mode that was chosen is no default, which the program might explain.
+    let io = program.io.map(|io| OsString::from(format!("--io={}", io.name())));
+    Err(executable.replace_this_process(&Vec::from_iter(io.into_iter().chain(flags))))
 }

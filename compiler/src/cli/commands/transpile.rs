@@ -1,46 +1,88 @@
-//! `birbc transpile`: print a program's term in another language.
+//! `birbc transpile`: write a program's term in another language, and for another I/O mode.
 
 use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
 
+use birbc_notation::modes::IoMode;
 use clap::ValueEnum;
 
 use crate::cli::failure::{Failure, Result};
 use crate::cli::input::InputArguments;
-use crate::cli::{output, report};
-use crate::core::{EmbeddedInput, Task};
+use crate::cli::output::Destination;
+use crate::cli::{report, values};
+use crate::core::Task;
+use crate::frontend::{Language, Unadaptable, adapt};
 use crate::tools::transpile::{self, Error, Notation};
 
 const EXAMPLES: &str = "\
 Examples:
-  birbc transpile fac.lam > fac.birb    A row of birds
-  birbc transpile -e 🐧 --to ski        S(KS)K";
+  birbc transpile fac.lam > fac.birb                      A row of birds
+  birbc transpile -e 🐧 --to ski                          S(KS)K
+  birbc transpile rot13.sheep --io lazyk -o rot13.lazy    The same filter, for a Lazy K machine";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(flatten)]
     input: InputArguments,
-    /// The language to write
-    #[arg(long, value_name = "LANG", default_value = "birb", ignore_case = true)]
-    to: Notation,
+    /// The language to write [default: that of OUT's extension, or else birb]
+    #[arg(long, value_name = "LANG", ignore_case = true)]
+    to: Option<Notation>,
+    /// Where to write it; `-` is standard output
+    #[arg(short, value_name = "OUT", default_value = "-", hide_default_value = true)]
+    output: PathBuf,
+    /// Wrap the program, so that it behaves the same when it is run under MODE
+    #[arg(long, value_name = "MODE", value_parser = values::io_mode())]
+    io: Option<IoMode>,
+    /// The mode that the program was written for [default: the language's]
+    #[arg(long, value_name = "MODE", value_parser = values::io_mode(), requires = "io")]
+    from_io: Option<IoMode>,
 }
 
-pub fn run(Arguments { input, to }: Arguments) -> Result {
-    if to == Notation::Blc8 && io::stdout().is_terminal() {
+pub fn run(Arguments { input, to, output, io, from_io }: Arguments) -> Result {
+    let to = to.or_else(|| notation_of(&output)).unwrap_or(Notation::Birb);
+    if to == Notation::Blc8 && output == Path::new("-") && io::stdout().is_terminal() {
         return Err(Failure::usage("packed BLC is not text").hint("redirect it to a file, or use `--to blc`"));
     }
     let loaded = input.load()?;
-    let term = loaded.term()?;
+    let destination = Destination::new(&output, &loaded.sources)?;
+    let (mut term, name) = (loaded.term()?, loaded.name);
     let mut program = loaded.lowered.program;
-    let text = transpile::transpile(&mut program.terms, term, to)
-        .map_err(|error| refusal(&loaded.name, to, &error))?;
-    if let Task::Main(main) = &program.task
-        && !matches!(&main.embedded_input, EmbeddedInput::Bytes(bytes) if bytes.is_empty())
-        && main.embedded_input != EmbeddedInput::Bits(Vec::new())
-    {
-        report::remark(format_args!("the input that follows the term in {} is left out", loaded.name));
+    let main = if let Task::Main(main) = &program.task { Some(main) } else { None };
+    if let Some(main) = main.filter(|_| to.has_definitions()) {
+        term = main.term;
     }
-    output::print(text)
+    let own_io = from_io.or(main.map(|main| main.io)).unwrap_or(IoMode::None);
+    if let Some(io) = io {
+        term = adapt(&mut program.terms, term, own_io, io).map_err(|why| unadaptable(&name, io, &why))?;
+    }
+    let text =
+        transpile::transpile(&mut program.terms, term, to).map_err(|error| refusal(&name, to, &error))?;
+    if main.is_some_and(|main| !main.embedded_input.is_empty()) {
+        report::remark(format_args!("the input that follows the term in {name} is left out"));
+    }
+    if let (None, Some(expected)) = (io, to.io_mode())
+        && ![IoMode::None, expected].contains(&own_io)
+    {
+        let (own, expected) = (own_io.name(), expected.name());
+        report::remark(format_args!("note: the term is still for `--io {own}`; `--io {expected}` wraps it"));
+    }
+    destination.write(text)
+}
+
+fn notation_of(path: &Path) -> Option<Notation> {
+    let extension = path.extension()?.to_str()?;
+    let by_language =
+        Language::by_extension(path).filter(|it| it.extensions[0].eq_ignore_ascii_case(extension));
+    Notation::from_str(by_language.map_or(extension, |language| language.name), true).ok()
+}
+
+fn unadaptable(program: &str, io: IoMode, why: &Unadaptable) -> Failure {
+    let failure = Failure::usage(format!("cannot wrap {program} for `--io {}`: {why}", io.name()));
+    failure.hint(match why {
+        Unadaptable::FromNoStreams => "name the mode that it was written for with `--from-io`",
+        Unadaptable::ToNoStreams | Unadaptable::ToBits => "without `--io`, the term is written as it is",
+    })
 }
 
 pub fn refusal(program: &str, target: Notation, error: &Error) -> Failure {
@@ -48,7 +90,7 @@ pub fn refusal(program: &str, target: Notation, error: &Error) -> Failure {
     let failure = Failure::fault(format!("cannot write {program} in {}: {error}", value.get_name()));
     failure.hint(match error {
         Error::TooLarge(_) => "sheep, lam, lambo and oiseau keep definitions shared, and take the least room",
-        Error::Constant(_) => "bind the name with a lambda, or transpile with `--to lambo`",
+        Error::Constant(_) => "bind the name with a lambda, or transpile with `--to lambo` or `--to lambda`",
         Error::BuiltIn(_) => "only Lambo can compare terms",
     })
 }

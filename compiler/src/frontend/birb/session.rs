@@ -4,9 +4,10 @@ use birbc_notation::BIRDS;
 use birbc_notation::modes::Format;
 use rustc_hash::FxHashMap;
 
-use super::{bird_number, define_bird, no_birds, stagger};
+use super::{bird_number, bracket_notes, define_bird, first_bracket, no_birds, stagger};
 use crate::core::{TermId, Terms};
-use crate::frontend::session::{Reply, Session, help_rows, normalise};
+use crate::frontend::decode;
+use crate::frontend::session::{Action, Reply, Session, help_rows, normalise};
 use crate::frontend::spelling::did_you_mean;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::source::{Input, Source, Span};
@@ -78,22 +79,25 @@ impl Aviary {
 
 impl Session for Aviary {
     fn enter(&mut self, line: &Source) -> Reply {
+        let notes = Action::Note(bracket_notes(line, line.text.find(['(', '['])));
         match line.text.split_once('=').map(|(head, _)| (head.trim(), head.len() + 1)) {
             Some((name, start)) if !name.is_empty() && name.chars().all(is_name_letter) => {
                 let body = self.row(line, start)?;
                 self.names.insert(name.to_lowercase(), self.terms.define(name, body));
-                Ok(Vec::new())
+                Ok(vec![notes])
             }
             _ => {
                 let term = self.row(line, 0)?;
-                normalise(self.terms.clone(), term, Format::Birb)
+                Ok([notes].into_iter().chain(normalise(self.terms.clone(), term, Format::Birb)?).collect())
             }
         }
     }
 
     fn load(&mut self, input: &Input) -> Reply {
-        let (terms, term) = super::read(input)?;
-        normalise(terms, term, Format::Birb)
+        let source = decode(input)?;
+        let (terms, term) = super::read(&source)?;
+        let notes = Action::Note(bracket_notes(&source, first_bracket(&source.text)));
+        Ok([notes].into_iter().chain(normalise(terms, term, Format::Birb)?).collect())
     }
 
     fn names(&self) -> Vec<String> {

@@ -2,36 +2,41 @@
 
 use birbc_notation::modes::Format;
 
-use super::{Form, form_of, read, read_ascii};
+use super::form::{Form, form_of, without_comments};
+use super::{read, read_ascii};
 use crate::core::{EmbeddedInput, Terms};
 use crate::frontend::session::{Reply, Session, help_rows, normalise};
 use crate::support::diagnostic::{Diagnostic, counted};
 use crate::support::source::{Input, Source};
 
-pub struct Bits;
+/// Prints normal forms in this format.
+pub struct Bits(pub Format);
 
 impl Session for Bits {
     fn enter(&mut self, line: &Source) -> Reply {
+        let code = without_comments(&line.text);
+        if code.trim().is_empty() {
+            return Ok(Vec::new());
+        }
         let mut terms = Terms::default();
         let (term, rest) = read_ascii(line, &mut terms)?;
-        if let EmbeddedInput::Bits(rest) = rest
+        if let EmbeddedInput::Bits { bits: rest, .. } = rest
             && !rest.is_empty()
         {
-            let first =
-                line.text.rmatch_indices(['0', '1']).nth(rest.len() - 1).map_or(0, |(offset, _)| offset);
+            let first = code.rmatch_indices(['0', '1']).nth(rest.len() - 1).map_or(0, |(offset, _)| offset);
             let error = Diagnostic::new(format!("the term is followed by {}", counted(rest.len(), "bit")));
             return Err(error
                 .at(line, first..line.text.len())
                 .hint("`01` before two terms applies the first")
                 .into());
         }
-        normalise(terms, term, Format::Blc)
+        normalise(terms, term, self.0)
     }
 
     fn load(&mut self, input: &Input) -> Reply {
         let mut terms = Terms::default();
-        let (term, _) = read(input, form_of(&input.bytes).unwrap_or(Form::Ascii), &mut terms)?;
-        normalise(terms, term, Format::Blc)
+        let (term, _) = read(input, form_of(input, Form::Ascii), &mut terms)?;
+        normalise(terms, term, self.0)
     }
 
     fn names(&self) -> Vec<String> {

@@ -12,7 +12,7 @@ use super::doc::{Catalogue, gather};
 use super::errors::Errors;
 use super::syntax::File;
 use super::{library, parse, suggest};
-use crate::frontend::decode;
+use crate::frontend::decode_with_comments;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::source::{Input, Source, Span};
 
@@ -150,6 +150,10 @@ fn folder_of(origin: &Origin) -> &Path {
         _ => None,
     }
     .unwrap_or(Path::new(""))
+}
+
+fn decode(input: &Input) -> Result<Source, Diagnostic> {
+    decode_with_comments(input, parse::begins_comment)
 }
 
 fn read(path: &Path) -> io::Result<Input> {

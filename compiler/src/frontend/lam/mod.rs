@@ -1,16 +1,16 @@
 //! `.lam` text, in which programs for binary lambda calculus are written: one term with names and `let`.
 
-mod lower;
+mod mistakes;
 mod parse;
 mod session;
 
 use birbc_notation::modes::{Format, IoMode};
 
+use super::named::{self, Definitions, Lets};
 use super::{Context, Language, Lowered, decode_with_comments};
 use crate::core::{Main, Program, Task, Terms};
 use crate::support::diagnostic::{Diagnostic, Diagnostics};
 use crate::support::source::{Input, Source};
-use lower::Lets;
 use parse::Unit;
 
 pub const LANGUAGE: Language = Language {
@@ -18,7 +18,7 @@ pub const LANGUAGE: Language = Language {
     extensions: &["lam"],
     recognises: None,
     lower,
-    session: |_| Box::new(session::Definitions::default()),
+    session: |_| Box::new(session::Lines::default()),
     testing: None,
     library: None,
 };
@@ -29,13 +29,15 @@ fn source(input: &Input) -> Result<Source, Diagnostic> {
 
 fn lower(input: &Input, _: &Context) -> Result<Lowered, Diagnostics> {
     let source = source(input)?;
-    let (tree, root) = parse::parse([], &source, Unit::File)?;
+    let (tree, root) = parse::parse(&Definitions::default(), &source, Unit::File)
+        .map_err(|error| mistakes::explain(error, &source))?;
     let mut terms = Terms::default();
-    let main = lower::lower(&tree, root, Lets::Named, &mut terms);
+    let (main, _) = named::lower(&tree, root, Lets::Named, &mut terms);
     let has_definitions = !terms.definitions().is_empty();
-    let literal = has_definitions.then(|| lower::lower(&tree, root, Lets::Literal, &mut terms));
+    let literal = has_definitions.then(|| named::lower(&tree, root, Lets::Literal, &mut terms).0);
     let program = Program { terms, task: Task::Main(Main::new(main, IoMode::Bytes, Format::Lambda)) };
-    Ok(Lowered { last_expression: literal, ..program.into() })
+    let notes = mistakes::term_on_each_line(&source).into_iter().collect();
+    Ok(Lowered { last_expression: literal, notes, ..program.into() })
 }
 
 #[cfg(test)]
@@ -49,6 +51,9 @@ mod tests {
     fn the_one_term_is_the_literal_translation() {
         let cases = [
             (r"\x y' -- free", None),
+            (r"\x y.x", Some("[[1]]".to_owned())),
+            ("\\x y -- and\n z.x \\x x y", Some("[[[2 [0 2]]]]".to_owned())),
+            (r"\x x \y.y", Some("[0 [0]]".to_owned())),
             (r"\x\y.x y x", Some("[[1 0 1]]".to_owned())),
             (r"λ2.λ4k 2 (4k 2) \x_' x_'", Some("[[1 (0 1) [0]]]".to_owned())),
             (r"let a = \x x; b = a a; in b a", Some("[[0 1] (0 0)] [0]".to_owned())),

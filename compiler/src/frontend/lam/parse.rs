@@ -3,15 +3,12 @@
 //! ```text
 //! term       = atom* (atom | lambda | let)
 //! atom       = NAME  |  "(" term ")"
-//! lambda     = ("\" | "λ") NAME "."? term
+//! lambda     = ("\" | "λ") (NAME | NAME+ ".") term
 //! let        = "let" (definition ";")* definition? "in" term
 //! definition = NAME "=" term
 //! ```
 
-use cranelift_entity::{PrimaryMap, entity_impl};
-
-use crate::core::Level;
-use crate::frontend::scope::Scope;
+use crate::frontend::named::{BinderId, Definitions, Expression, ExpressionId, Tree};
 use crate::frontend::skip_blanks;
 use crate::frontend::spelling::did_you_mean;
 use crate::support::deep::deep;
@@ -19,35 +16,6 @@ use crate::support::diagnostic::Diagnostic;
 use crate::support::source::{Source, Span};
 
 pub const COMMENT: &str = "--";
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct ExpressionId(u32);
-entity_impl!(ExpressionId);
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct BinderId(u32);
-entity_impl!(BinderId);
-
-#[derive(Clone, Copy)]
-pub enum Expression {
-    Variable(BinderId),
-    Lambda(BinderId, ExpressionId),
-    Apply(ExpressionId, ExpressionId),
-    Let { binder: BinderId, is_recursive: bool, value: ExpressionId, body: ExpressionId },
-}
-
-pub struct Binder<'a> {
-    pub name: &'a str,
-    is_mentioned: bool,
-}
-
-#[derive(Default)]
-pub struct Tree<'a> {
-    pub expressions: PrimaryMap<ExpressionId, Expression>,
-    pub binders: PrimaryMap<BinderId, Binder<'a>>,
-    /// Whether it is a line of definitions alone.
-    pub lacks_body: bool,
-}
 
 /// What a source holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,21 +25,12 @@ pub enum Unit {
     Line,
 }
 
-/// The `earlier` names are in scope, as the tree's first binders.
 pub fn parse<'a>(
-    earlier: impl IntoIterator<Item = &'a str>,
+    earlier: &Definitions,
     source: &'a Source,
     unit: Unit,
 ) -> Result<(Tree<'a>, ExpressionId), Diagnostic> {
-    let mut parser = Parser {
-        source,
-        token: Token::End,
-        span: 0..0,
-        scope: Scope::default(),
-        enclosing: Vec::new(),
-        tree: Tree::default(),
-    };
-    earlier.into_iter().for_each(|name| _ = parser.bind(name));
+    let mut parser = Parser { source, earlier, token: Token::End, span: 0..0, tree: Tree::default() };
     parser.advance();
     let root = if unit == Unit::Line { parser.line() } else { parser.term() }.map_err(|fault| *fault)?;
     match parser.token {
@@ -95,13 +54,11 @@ enum Token<'a> {
 /// Boxed, to keep the frames of a deep recursion small.
 type Parsed<T> = Result<T, Box<Diagnostic>>;
 
-struct Parser<'a> {
+struct Parser<'a, 'earlier> {
     source: &'a Source,
+    earlier: &'earlier Definitions,
     token: Token<'a>,
     span: Span,
-    scope: Scope<&'a str>,
-    /// The binders of `scope`, outermost first.
-    enclosing: Vec<BinderId>,
     tree: Tree<'a>,
 }
 
@@ -109,7 +66,7 @@ fn is_name_letter(letter: char) -> bool {
     letter != 'λ' && letter.is_alphanumeric() || matches!(letter, '_' | '\'')
 }
 
-impl<'a> Parser<'a> {
+impl<'a> Parser<'a, '_> {
     fn advance(&mut self) {
         let text: &'a str = &self.source.text;
         let rest = skip_blanks(&text[self.span.end..], COMMENT);
@@ -141,7 +98,7 @@ impl<'a> Parser<'a> {
         let mut term = deep(|| self.operand())?;
         while matches!(self.token, Token::Name(_) | Token::Sign('(') | Token::Lambda | Token::Let) {
             let argument = deep(|| self.operand())?;
-            term = self.tree.expressions.push(Expression::Apply(term, argument));
+            term = self.tree.add(Expression::Apply(term, argument));
         }
         Ok(term)
     }
@@ -160,11 +117,9 @@ impl<'a> Parser<'a> {
     }
 
     fn variable(&mut self, name: &'a str) -> Parsed<ExpressionId> {
-        let index = self.scope.index(name).ok_or_else(|| self.unknown(name))?;
-        let binder = self.enclosing[self.enclosing.len() - 1 - index.0 as usize];
-        self.tree.binders[binder].is_mentioned = true;
+        let variable = self.tree.mention(name, self.earlier).ok_or_else(|| self.unknown(name))?;
         self.advance();
-        Ok(self.tree.expressions.push(Expression::Variable(binder)))
+        Ok(variable)
     }
 
     fn parenthesised(&mut self) -> Parsed<ExpressionId> {
@@ -175,42 +130,51 @@ impl<'a> Parser<'a> {
     }
 
     fn lambda(&mut self) -> Parsed<ExpressionId> {
-        let outside = self.scope.depth();
+        let outside = self.tree.scope().depth();
         self.advance();
-        let binder = self.binder("a parameter", r"a lambda reads like `\x.x`")?;
+        self.binder("a parameter", r"a lambda reads like `\x.x`")?;
+        // Without a dot after them, further names are the body.
+        if matches!(self.token, Token::Name(_)) && self.token_after_names() == Token::Sign('.') {
+            while let Token::Name(name) = self.token {
+                self.tree.bind(name);
+                self.advance();
+            }
+        }
         self.accept(Token::Sign('.'));
         let body = self.term()?;
-        self.leave_to(outside);
-        Ok(self.tree.expressions.push(Expression::Lambda(binder, body)))
+        Ok(self.tree.lambdas(outside, body))
     }
 
-    /// All after `let`. Where `may_lack_body`, the last name stands in for one.
+    fn token_after_names(&self) -> Token<'a> {
+        let mut ahead = Parser { span: self.span.clone(), tree: Tree::default(), ..*self };
+        while matches!(ahead.token, Token::Name(_)) {
+            ahead.advance();
+        }
+        ahead.token
+    }
+
+    /// All after `let`.
     fn definitions(&mut self, may_lack_body: bool) -> Parsed<ExpressionId> {
         const SHAPE: &str = "definitions read like `let a = M; b = N in BODY`";
-        let outside = self.scope.depth();
-        let mut definitions = Vec::new();
+        let mut bindings = Vec::new();
         let body = loop {
             if self.accept(Token::In) {
-                break self.term()?;
+                break Some(self.term()?);
             }
             let binder = self.binder("a definition or `in`", SHAPE)?;
             if !self.accept(Token::Sign('=')) {
                 return Err(self.expected("`=`", r"a definition takes no parameters: write `f = \x.BODY`"));
             }
             let value = self.term()?;
-            definitions.push((binder, self.tree.binders[binder].is_mentioned, value));
+            bindings.push(self.tree.binding(binder, value));
             let is_ended = self.accept(Token::Sign(';')) || self.token == Token::In;
             if may_lack_body && self.token == Token::End {
-                self.tree.lacks_body = true;
-                break self.tree.expressions.push(Expression::Variable(binder));
+                break None;
             } else if !is_ended {
                 return Err(self.expected("`;` or `in`", SHAPE));
             }
         };
-        self.leave_to(outside);
-        Ok(definitions.into_iter().rfold(body, |body, (binder, is_recursive, value)| {
-            self.tree.expressions.push(Expression::Let { binder, is_recursive, value, body })
-        }))
+        Ok(self.tree.lets(bindings, body))
     }
 
     /// A term, or definitions, for which `let`, `in` and the body are optional.
@@ -223,25 +187,13 @@ impl<'a> Parser<'a> {
     fn binder(&mut self, wanted: &str, hint: &str) -> Parsed<BinderId> {
         let Token::Name(name) = self.token else { return Err(self.expected(wanted, hint)) };
         self.advance();
-        Ok(self.bind(name))
-    }
-
-    fn bind(&mut self, name: &'a str) -> BinderId {
-        let binder = self.tree.binders.push(Binder { name, is_mentioned: false });
-        self.scope.bind(name);
-        self.enclosing.push(binder);
-        binder
-    }
-
-    fn leave_to(&mut self, depth: Level) {
-        self.scope.unbind_to(depth);
-        self.enclosing.truncate(depth.0 as usize);
+        Ok(self.tree.bind(name))
     }
 
     #[cold]
     fn expected(&self, wanted: &str, hint: &str) -> Box<Diagnostic> {
         let hint = match self.token {
-            Token::Sign('.') => ONE_PARAMETER,
+            Token::Sign('.') => STRAY_DOT,
             Token::Sign('=') => MISSING_SEMICOLON,
             Token::Sign('(' | ')' | ';') => hint,
             Token::Sign(_) => "names have only letters, digits, `_` and `'`, and comments start with `--`",
@@ -258,12 +210,11 @@ impl<'a> Parser<'a> {
 
     #[cold]
     fn unknown(&self, name: &str) -> Box<Diagnostic> {
-        let after_names =
-            self.source.text[self.span.end..].trim_start_matches(|it| it == ' ' || is_name_letter(it));
-        let hint = match after_names.chars().next() {
-            Some('.') => ONE_PARAMETER.to_owned(),
-            Some('=') => MISSING_SEMICOLON.to_owned(),
-            _ => did_you_mean(name, self.scope.names()).unwrap_or_else(|| {
+        let known = self.tree.scope().names().chain(self.earlier.keys().map(String::as_str));
+        let hint = match self.token_after_names() {
+            Token::Sign('.') => STRAY_DOT.to_owned(),
+            Token::Sign('=') => MISSING_SEMICOLON.to_owned(),
+            _ => did_you_mean(name, known).unwrap_or_else(|| {
                 "a term sees only its parameters and earlier definitions; nothing is built in".to_owned()
             }),
         };
@@ -271,6 +222,6 @@ impl<'a> Parser<'a> {
     }
 }
 
-const ONE_PARAMETER: &str = r"a lambda has one parameter: write `\x\y.x`, not `\x y.x`";
+const STRAY_DOT: &str = r"a dot comes only after the parameters of a lambda, as in `\x y.x`";
 const MISSING_SEMICOLON: &str =
     "a definition comes after `let`, or after the `;` that ends the one before it";

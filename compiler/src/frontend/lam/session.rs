@@ -1,12 +1,12 @@
 //! `.lam` text in the REPL: a line is a term, or definitions without the `in` and the body.
 
 use birbc_notation::modes::Format;
-use rustc_hash::FxHashMap;
 
-use super::lower::lower_after;
+use super::mistakes::{explain, term_on_each_line};
 use super::parse::{COMMENT, Unit, parse};
 use crate::core::{TermId, Terms};
-use crate::frontend::session::{Reply, Session, help_rows, normalise};
+use crate::frontend::named::{Definitions, Lets, lower};
+use crate::frontend::session::{Action, Reply, Session, help_rows, normalise};
 use crate::frontend::skip_blanks;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::source::{Input, Source};
@@ -15,16 +15,16 @@ use crate::support::source::{Input, Source};
 const WHOLE_FILE: &str = "main";
 
 #[derive(Default)]
-pub struct Definitions {
+pub struct Lines {
     terms: Terms,
-    names: FxHashMap<String, TermId>,
+    names: Definitions,
 }
 
-impl Definitions {
+impl Lines {
     /// Keeps the outermost definitions of a file, and those of a line that has no body.
     fn read(&mut self, source: &Source, unit: Unit) -> Result<Option<TermId>, Diagnostic> {
-        let (tree, root) = parse(self.names.keys().map(String::as_str), source, unit)?;
-        let (term, outermost) = lower_after(self.names.values().copied(), &tree, root, &mut self.terms);
+        let (tree, root) = parse(&self.names, source, unit).map_err(|error| explain(error, source))?;
+        let (term, outermost) = lower(&tree, root, Lets::Named, &mut self.terms);
         let mut defined = Vec::new();
         if unit == Unit::File {
             defined.push((WHOLE_FILE.to_owned(), self.terms.define(WHOLE_FILE, term)));
@@ -38,7 +38,7 @@ impl Definitions {
     }
 }
 
-impl Session for Definitions {
+impl Session for Lines {
     fn enter(&mut self, line: &Source) -> Reply {
         if skip_blanks(&line.text, COMMENT).is_empty() {
             return Ok(Vec::new());
@@ -48,8 +48,9 @@ impl Session for Definitions {
     }
 
     fn load(&mut self, input: &Input) -> Reply {
-        self.read(&super::source(input)?, Unit::File)?;
-        Ok(Vec::new())
+        let source = super::source(input)?;
+        self.read(&source, Unit::File)?;
+        Ok(vec![Action::Note(term_on_each_line(&source).into_iter().collect())])
     }
 
     fn names(&self) -> Vec<String> {

@@ -55,8 +55,7 @@ impl Script {
     }
 
     fn read_file(&mut self, input: &Input) -> Result<Vec<Query>, Diagnostics> {
-        let extension = input.path.as_deref().and_then(|path| path.extension());
-        let is_markdown = extension.is_some_and(|extension| extension.eq_ignore_ascii_case(MARKDOWN));
+        let is_markdown = input.has_extension(MARKDOWN);
         let source = literate::source(input, is_markdown)?;
         self.read(&source, literate::code(&source, is_markdown))
     }

@@ -85,6 +85,12 @@ impl ModuleBuilder {
                 ..Function::calling(3, 1, Parameter(chosen), vec![Local(LocalId::new(0))])
             }
         };
+        let other_steps = add(Function::calling(0, 3, Capture(0), vec![Capture(1), Capture(2)]));
+        let fields = vec![Capture(0), Parameter(0), Parameter(1)];
+        let successor = Function {
+            allocations: [Allocation { function: Some(other_steps), fields }].into_iter().collect(),
+            ..Function::calling(2, 1, Parameter(0), vec![Local(LocalId::new(0))])
+        };
         let builtins = vec![
             (Builtin::Root, root),
             (Builtin::True, add(boolean(0))),
@@ -94,6 +100,7 @@ impl ModuleBuilder {
             (Builtin::NoDigits, add(Function::calling(3, 0, Parameter(0), vec![]))),
             (Builtin::DigitOne, add(digit(1))),
             (Builtin::DigitZero, add(digit(2))),
+            (Builtin::Successor, add(successor)),
         ];
         Module {
             functions: self.functions.finish(),

@@ -8,10 +8,10 @@ use super::{Binding, Expr, ExprId, Origin, Primitive, Tree, Variable};
 use crate::core::{DefinitionId, Level, NameId, Node, Program, Task, TermId, Terms};
 use crate::support::deep::deep;
 
-/// A list of queries becomes `λk. k q₁ … qₙ`.
+/// A list of queries or of several terms becomes `λk. k q₁ … qₙ`.
 pub fn lower(program: &Program) -> Tree {
     let roots: Vec<TermId> = match &program.task {
-        Task::Main(main) => vec![main.term],
+        Task::Main(main) => main.terms(),
         Task::Queries(queries) => queries.iter().map(|query| query.term).collect(),
     };
     let mut lowering = Lowering {
@@ -24,8 +24,8 @@ pub fn lower(program: &Program) -> Tree {
         current: None,
     };
     let body = match &program.task {
-        Task::Main(main) => lowering.term(main.term),
-        Task::Queries(_) => lowering.tuple(&roots),
+        Task::Main(main) if main.earlier.is_empty() => lowering.term(main.term),
+        _ => lowering.tuple(&roots),
     };
     lowering.bind_globals(body)
 }

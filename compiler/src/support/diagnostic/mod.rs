@@ -1,4 +1,4 @@
-//! The one shape of every error in a source program.
+//! The one shape of every error in a source program, and of every note on one.
 
 mod render;
 
@@ -13,11 +13,17 @@ pub struct Diagnostic {
     /// Further lines of fact, such as the two normal forms of a failed test.
     pub notes: Vec<String>,
     pub hint: Option<String>,
+    is_error: bool,
 }
 
 impl Diagnostic {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), place: None, notes: Vec::new(), hint: None }
+        Self { message: message.into(), place: None, notes: Vec::new(), hint: None, is_error: true }
+    }
+
+    /// For what is accepted, but may not mean what its author thinks. It shows as `note:`.
+    pub fn remark(message: impl Into<String>) -> Self {
+        Self { is_error: false, ..Self::new(message) }
     }
 
     /// The token at `span` is not the one `wanted`. An empty span is the end of the program.

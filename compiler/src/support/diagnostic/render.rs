@@ -25,7 +25,8 @@ impl Diagnostic {
             Style::Coloured => Renderer::styled(),
         };
         let renderer = renderer.term_width(8 * CONTEXT);
-        let title = Group::with_title(Level::ERROR.primary_title(one_line(&self.message)));
+        let level = if self.is_error { Level::ERROR } else { Level::NOTE };
+        let title = Group::with_title(level.primary_title(one_line(&self.message)));
         let notes = self.notes.iter().map(|note| (Level::NOTE, printable(note)));
         let remarks =
             notes.chain(self.hint.iter().map(|hint| (Level::HELP.with_name("hint"), printable(hint))));

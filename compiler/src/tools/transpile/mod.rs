@@ -26,6 +26,9 @@ mod walk;
 pub use limit::TooLarge;
 pub use standalone::{bind_constants, standalone};
 
+use birbc_notation::modes::IoMode;
+use birbc_notation::{DeBruijnPrinter, Names, Printer};
+
 use abstraction::Vocabulary;
 use syntax::Syntax;
 use trees::{TreeId, Trees};
@@ -50,6 +53,28 @@ pub enum Notation {
     Oiseau,
     Ski,
     Jot,
+    Lambda,
+    #[value(name = "debruijn")]
+    DeBruijn,
+    #[value(name = "lazyk")]
+    LazyK,
+    #[value(name = "ulamb")]
+    UniversalLambda,
+}
+
+impl Notation {
+    pub fn has_definitions(self) -> bool {
+        matches!(self, Self::Sheep | Self::Bruijn | Self::Lam | Self::Lambo | Self::Oiseau | Self::Lambda)
+    }
+
+    /// The one mode in which its machines run every program, for those that are a mode and little else.
+    pub fn io_mode(self) -> Option<IoMode> {
+        match self {
+            Self::LazyK => Some(IoMode::EndlessNumerals),
+            Self::UniversalLambda => Some(IoMode::Numerals),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -70,8 +95,10 @@ pub fn transpile(terms: &mut Terms, root: TermId, notation: Notation) -> Result<
         Notation::Lam => named::program(terms, root, &syntax::LAM)?,
         Notation::Lambo => named::program(terms, root, &syntax::LAMBO)?,
         Notation::Oiseau => named::program(terms, root, &syntax::OISEAU)?,
+        Notation::Lambda => named::program(terms, root, &syntax::LAMBDA)?,
+        Notation::DeBruijn => de_bruijn(terms, root)?,
         Notation::Birb => row(terms, root)?.to_string().into_bytes(),
-        Notation::Blc | Notation::Blc8 => {
+        Notation::Blc | Notation::Blc8 | Notation::UniversalLambda => {
             let term = pure(terms, root)?;
             let bits = blc::ascii(terms, term)?;
             if notation == Notation::Blc8 {
@@ -79,11 +106,11 @@ pub fn transpile(terms: &mut Terms, root: TermId, notation: Notation) -> Result<
             }
             bits
         }
-        Notation::Ski | Notation::Jot => {
+        Notation::Ski | Notation::LazyK | Notation::Jot => {
             let term = pure(terms, root)?;
             let (mut trees, tree) = abstraction::tree(terms, term, Vocabulary::Basic)?;
             let tree = ski::spell(&mut trees, tree)?;
-            let write: fn(&Trees, TreeId) -> _ = if notation == Notation::Ski { ski::text } else { ski::jot };
+            let write: fn(&Trees, TreeId) -> _ = if notation == Notation::Jot { ski::jot } else { ski::text };
             write(&trees, tree)
         }
     };
@@ -102,6 +129,15 @@ pub fn row(terms: &mut Terms, root: TermId) -> Result<Row, Error> {
         return Ok(row);
     }
     Ok(std::cmp::min_by_key(with(Vocabulary::ListedRows)?, row, Row::length))
+}
+
+fn de_bruijn(terms: &mut Terms, root: TermId) -> Result<Vec<u8>, Error> {
+    check_constants(terms, root, Some(&Syntax { is_constant: syntax::is_word, ..syntax::LAM }))?;
+    let term = standalone(terms, root)?;
+    let (names, mut text) = (Vec::from_iter(terms.names().iter().map(String::as_str)), Vec::new());
+    DeBruijnPrinter::new(&mut text, Names(&names)).tokens(terms.tokens(term));
+    limit::check_bytes(text.len() as u64)?;
+    Ok(text)
 }
 
 /// Whether `root` leads to a free name.

@@ -18,7 +18,15 @@ pub struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn new(syntax: &'a Syntax, constants: impl Iterator<Item = &'a str>) -> Self {
-        let taken = constants.chain(syntax.reserved.iter().copied()).map(str::to_owned).collect();
+        let mut taken: FxHashSet<String> = syntax.reserved.iter().map(|&name| name.to_owned()).collect();
+        for constant in constants {
+            taken.insert(constant.to_owned());
+            // Were all its letters in scope, it would be read as those.
+            if syntax.runs_letters_together {
+                let last = constant.rfind(char::is_alphabetic).unwrap_or(0);
+                taken.insert(constant[last..].to_owned());
+            }
+        }
         Self { syntax, taken, suffixes: FxHashMap::default(), binders: Vec::new(), binders_tried: 0 }
     }
 
@@ -27,7 +35,7 @@ impl<'a> Names<'a> {
         let is_legal =
             |letter: &char| letter.is_ascii_alphanumeric() || self.syntax.punctuation.contains(*letter);
         let mut stem: String = wanted.chars().filter(is_legal).take(LONGEST).collect();
-        if !stem.starts_with(|first: char| first.is_ascii_alphabetic()) {
+        if !stem.starts_with(|first: char| first.is_ascii_alphabetic() || self.syntax.begins_freely) {
             stem.insert_str(0, "def");
         }
         if matches!(self.syntax.variables, Variables::Digits) {

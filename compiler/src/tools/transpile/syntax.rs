@@ -1,5 +1,7 @@
 //! How the languages that have lambdas and definitions write them.
 
+use birbc_notation::UNDEFINED;
+
 /// What stands before and after something.
 pub type Around = (&'static str, &'static str);
 
@@ -11,6 +13,8 @@ pub struct Syntax {
     pub name: Around,
     /// What a name may have after its first letter, besides letters and digits.
     pub punctuation: &'static str,
+    /// Whether a name may begin with one of those, or with a digit.
+    pub begins_freely: bool,
     /// The names that mean something already.
     pub reserved: &'static [&'static str],
     pub is_constant: fn(&str) -> bool,
@@ -20,6 +24,8 @@ pub struct Syntax {
     pub definition: [&'static str; 3],
     pub main: Around,
     pub has_recursion: bool,
+    /// Whether `fx` can mean `f x`.
+    pub runs_letters_together: bool,
 }
 
 pub enum Variables {
@@ -34,18 +40,21 @@ pub const LAM: Syntax = Syntax {
     apply: None,
     name: ("", ""),
     punctuation: "_'",
+    begins_freely: true,
     reserved: &["let", "in"],
     is_constant: |_| false,
     definitions: ("let\n", "in "),
     definition: ["  ", " = ", ";\n"],
     main: ("", ""),
     has_recursion: false,
+    runs_letters_together: false,
 };
 
 pub const SHEEP: Syntax = Syntax {
     variables: Variables::Named(("\\", " ")),
     apply: Some("."),
     punctuation: "_'-?!*",
+    begins_freely: false,
     reserved: &["main"],
     definitions: ("", ""),
     definition: ["", " ", ";\n"],
@@ -67,8 +76,9 @@ pub const LAMBO: Syntax = Syntax {
     variables: Variables::Named(("λ", ".")),
     punctuation: SHEEP.punctuation,
     reserved: &["let", "#eq"],
-    // Only Lambo and Oiseau have constants, and Oiseau's are among Lambo's.
-    is_constant: |_| true,
+    begins_freely: false,
+    // The free names of every other language are among Lambo's.
+    is_constant: |name| name != UNDEFINED,
     definitions: ("", ""),
     definition: ["let ", " ", "\n"],
     ..LAM
@@ -82,3 +92,23 @@ pub const OISEAU: Syntax = Syntax {
     definition: ["", " = ", "\n"],
     ..LAMBO
 };
+
+pub const LAMBDA: Syntax = Syntax {
+    reserved: LAMBDA_KEYWORDS,
+    is_constant: |name| name == UNDEFINED || is_word(name) && !LAMBDA_KEYWORDS.contains(&name),
+    definition: ["", " = ", "\n"],
+    punctuation: LAM.punctuation,
+    begins_freely: true,
+    runs_letters_together: true,
+    ..LAMBO
+};
+
+const LAMBDA_KEYWORDS: &[&str] = &["let", "in", "lambda", "fun"];
+
+/// Whether `lambda` and `debruijn` read `name` as one name.
+pub fn is_word(name: &str) -> bool {
+    let is_letter = |letter: char| letter.is_alphanumeric() && letter != 'λ' || "_'".contains(letter);
+    let mut parts = name.strip_suffix(['?', '!']).unwrap_or(name).split('-');
+    parts.all(|part| !part.is_empty() && part.chars().all(is_letter))
+        && !name.bytes().all(|byte| byte.is_ascii_digit())
+}

@@ -41,10 +41,20 @@ fn a_million_parentheses_lambdas_and_applications_in_the_languages_of_lines() {
         ("bruijn", "main ", "([0 ", "0", "])"),
         ("lambo", "", "(λx.x ", "x", ")"),
         ("oiseau", "", "(^x.x", "x", ")"),
+        ("lambda", "", "(λx.x ", "x", ")"),
+        ("debruijn", "", "(λ0 ", "0", ")"),
     ] {
         let source = format!("{start}{}{leaf}{}", opening.repeat(third), closing.repeat(third));
         assert_eq!(lambdas(language, source), third, "{language}");
     }
+}
+
+#[test]
+fn a_million_combinators_in_the_syntaxes_of_lazy_k() {
+    let quarter = DEPTH / 4;
+    let source = format!("{}{}{}", "(`k*i".repeat(quarter), "1".repeat(quarter), ")".repeat(quarter));
+    let core = birbc().args(["-", "--lang", "lazyk", "--emit", "core", "-O0"]).run_with(source).success();
+    assert_eq!(core.lines().last().unwrap().matches('K').count(), 2 * quarter);
 }
 
 /// Each has a printer of its own for the term as it was written.

@@ -11,6 +11,10 @@ const PROGRAMS: &[(&str, &str)] = &[
     ("lambo", "// a λ\nlet id λx.x\nid free\n"),
     ("md", "# Title\n```\nlet id λx.x\nid free\n```\n"),
     ("oiseau", "# a λ\nId = λx.x\n\n[Id]y\n"),
+    ("lc", "# a λ\nid x =\n  x\n\nid free\nid 2\n"),
+    ("db", "-- a λ\nλλ2\n  1\nλ1\n"),
+    ("lazy", "# a λ\nS(K\n110\n1)\n"),
+    ("ulamb", "# a λ\n00\n10\n"),
 ];
 
 fn utf16(text: &str, bytes_of: fn(u16) -> [u8; 2]) -> Vec<u8> {
@@ -48,6 +52,12 @@ fn a_legacy_code_page_passes_only_where_it_means_nothing() {
     let cases = [
         ("a.sheep", "main \\x x; // é", true),
         ("a.lam", "\\x.x -- é", true),
+        ("a.lc", "x // é", true),
+        ("a.lc", "é", false),
+        ("a.db", "[0] # é", true),
+        ("a.lazy", "I # é", true),
+        ("a.bruijn", "# é\nmain [0]", true),
+        ("a.bruijn", "main \"# é\"", false),
         ("a.oiseau", " # é\nI", true),
         ("a.oiseau", "`<# é>I", false),
         ("a.lambo", "f // é", true),

@@ -15,7 +15,11 @@ fn the_numeral_two_in_each_notation() {
         ("lam", r"\a.\b.a (a b)"),
         ("lambo", "λa.λb.a (a b)"),
         ("oiseau", "^a.^b.a (a b)"),
+        ("lambda", "λa.λb.a (a b)"),
+        ("debruijn", "[[(1 (1 0))]]"),
         ("ski", "S(S(KS)K)I"),
+        ("lazyk", "S(S(KS)K)I"),
+        ("ulamb", "0000011100111010"),
         ("jot", "11111110001111111000111100011010"),
     ] {
         assert_eq!(transpile("oiseau", "2", to).trim_end(), expected, "{to}");
@@ -46,6 +50,65 @@ fn a_filter_still_works_in_every_language() {
             "brib"
         );
     }
+}
+
+/// Each mode is once the target and once the source, so a fault in either of its wrappers shows.
+#[test]
+fn a_wrapped_filter_behaves_the_same_under_every_mode() {
+    let (scratch, input) = (Scratch::new(), b"\0\x01birb\x80\xff");
+    let (mut source, mut from) = (workspace().join("samples/sheep/reverse.sheep"), "sheep");
+    for (name, mode) in [
+        ("a.ulamb", "ulamb"),
+        ("b.lc", "chars"),
+        ("c.lazy", "lazyk"),
+        ("d.blc8", "bytes"),
+        ("e.lam", "sheep"),
+    ] {
+        scratch
+            .birbc()
+            .arg("transpile")
+            .arg(source)
+            .args(["--from-io", from, "--io", mode, "-o", name])
+            .run()
+            .exits(0);
+        let output = scratch.birbc().args(["run", name, "--io", mode]).run_with(input).exits(0).stdout;
+        assert!(output.iter().eq(input.iter().rev()), "{mode}: {}", output.escape_ascii());
+        (source, from) = (name.into(), mode);
+    }
+}
+
+#[test]
+fn wrapping_keeps_the_corners_of_each_mode() {
+    for (language, source, flags, expected) in [
+        // A char without high zeros, a list that ends in the identity, an end past 256, and bits.
+        ("bruijn", "main [[0 (+33b) [[0]]]]", &[][..], "!"),
+        ("lambda", r"\input z. z (input \h t.h) (\x.x)", &["--from-io", "bytes"], "a"),
+        ("lambda", r"\input z. z 33 (\_.1000)", &["--from-io", "lazyk"], "!"),
+        ("blc", "0010", &["--from-io", "bits"], "101"),
+    ] {
+        let wrapped =
+            tool("transpile", language, source, &[flags, &["--io", "ulamb", "--to", "ulamb"]].concat());
+        let outcome = birbc().args(["run", "--lang", "ulamb", "-e", &wrapped.success()]).run_with("abc");
+        assert_eq!(outcome.success(), expected, "{source}");
+    }
+}
+
+#[test]
+fn a_mode_that_cannot_be_kept_is_refused_or_remarked_on() {
+    assert!(tool("transpile", "birb", "🐦", &["--io", "bytes"]).failure(2).contains("--from-io"));
+    assert!(tool("transpile", "blc", "0010", &["--io", "bits"]).failure(2).contains("only one bit"));
+    tool("transpile", "blc", "0010", &["--to", "lazyk"]).exits(0).says_in_one_line("`--io lazyk` wraps it");
+}
+
+#[test]
+fn the_names_of_lam_text_are_kept_and_its_source_is_not_overwritten() {
+    let source = r"let 2 = \f\x.f (f x); four = 2 2 in four 2";
+    assert_eq!(transpile("lam", source, "lambda"), "2 = λa.λb.a (a b)\nfour = 2 2\nfour 2\n");
+    assert!(transpile("lam", source, "sheep").contains("four .def2 def2;"));
+    let scratch = Scratch::new();
+    let path = scratch.write("a.lam", source);
+    scratch.birbc().args(["transpile", "a.lam", "-o", "./a.lam"]).run().exits(2);
+    assert_eq!(std::fs::read_to_string(path).unwrap(), source);
 }
 
 #[test]

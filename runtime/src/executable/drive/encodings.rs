@@ -2,6 +2,7 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::iter;
 
 use birbc_notation::modes::IoMode;
 
@@ -37,6 +38,12 @@ pub fn input(io: IoMode) -> Option<Input> {
                 Object::immortal(digit(is_one), [Some(rest), None])
             });
             ((0..=255_u8).map(|byte| reversed[usize::from(byte.reverse_bits())]).collect(), no)
+        }
+        IoMode::Numerals | IoMode::EndlessNumerals => {
+            let next = |&less: &Constant| Some(Object::immortal(Builtin::Successor, [Some(less), None]));
+            let mut numerals: Vec<_> = iter::successors(Some(no), next).take(257).collect();
+            let endless = Object::immortal(Builtin::Pair, [numerals.pop(), None]);
+            (numerals, if io == IoMode::Numerals { no } else { endless })
         }
     };
     Some(Input::new(elements, end, descriptor::embedded_input(io)))

@@ -4,6 +4,7 @@
 
 use birbc_notation::{Atom, Level};
 
+use super::walk::head_atom;
 use crate::abi::Builtin;
 use crate::executable::machine::{Machine, Object, Stop};
 
@@ -41,7 +42,7 @@ impl Prober {
             return None;
         }
         machine.unwind_spine();
-        match machine.head().as_atom()? {
+        match head_atom(machine)? {
             Atom::Variable(level) => Some((level.0, machine.arguments())),
             _ => None,
         }
@@ -107,6 +108,19 @@ impl Prober {
             Some((0, 0)) => Err(Found::Bit),
             _ => Err(Found::Other),
         }
+    }
+
+    /// The value of a Church numeral.
+    pub fn numeral(&self, machine: &mut Machine) -> Option<u64> {
+        machine.set_head(machine.pop_object());
+        let (mut value, mut answer) = (0, self.ask(machine, None, 2)?);
+        while answer == (0, 1) {
+            machine.set_head(machine.peek_object(0));
+            machine.pop_frame();
+            (value, answer) = (value + 1, self.ask(machine, None, 0)?);
+        }
+        machine.pop_frame();
+        (answer == (1, 0)).then_some(value)
     }
 
     /// The value of a binary number, saturated at 256 or more.

@@ -4,7 +4,7 @@ use birbc_notation::Sink;
 use birbc_notation::modes::Malformed;
 
 use super::probe::{Found, Prober};
-use crate::executable::machine::{Machine, Memory, Object};
+use crate::executable::machine::{Machine, Memory};
 use crate::executable::system::output::Output;
 
 /// Calls `write` for each element of a list, with the element on top of the stack.
@@ -55,10 +55,31 @@ pub fn write_chars(memory: &mut Memory) -> Result<(), Malformed> {
     })
 }
 
-pub fn write_marked_bits(memory: &mut Memory) -> Result<(), Malformed> {
+pub fn write_numerals(memory: &mut Memory) -> Result<(), Malformed> {
+    for_each_element(memory, |prober, machine| {
+        let value = prober.numeral(machine).ok_or(Malformed::NotANumeral)?;
+        u8::try_from(value).map_err(|_| Malformed::NumeralTooLarge)
+    })
+}
+
+/// Returns the exit status: by how much the first numeral that is no byte exceeds 256.
+pub fn write_endless_numerals(memory: &mut Memory) -> Result<u8, Malformed> {
     let mut machine = memory.machine();
     let prober = Prober::new(&machine);
-    let [one, zero] = [true, false].map(|value| machine.boolean(value));
+    loop {
+        machine.push(machine.peek_object(0));
+        replace_with_field(&mut machine, true);
+        match prober.numeral(&mut machine).ok_or(Malformed::NotANumeral)? {
+            byte @ ..256 => Output.byte(byte as u8),
+            end => return Ok((end - 256) as u8),
+        }
+        replace_with_field(&mut machine, false);
+    }
+}
+
+pub fn write_marked_bits(memory: &mut Memory) -> Result<(), Malformed> {
+    let mut machine = memory.machine();
+    let (prober, one) = (Prober::new(&machine), machine.boolean(true));
     let (mut byte, mut cells) = (0, 0);
     loop {
         let stream = machine.pop_object().resolved();
@@ -71,7 +92,7 @@ pub fn write_marked_bits(memory: &mut Memory) -> Result<(), Malformed> {
             machine.push(stream);
             let bit = prober.boolean(&mut machine, Some(one));
             if bit.is_ok() {
-                replace_with_tail(&mut machine, zero);
+                replace_with_field(&mut machine, false);
             }
             bit
         };
@@ -88,15 +109,16 @@ pub fn write_marked_bits(memory: &mut Memory) -> Result<(), Malformed> {
     }
 }
 
+/// Replaces the pair on top of the stack with its head or its tail.
 #[inline(always)]
-fn replace_with_tail(machine: &mut Machine, zero: Object<'static>) {
+fn replace_with_field(machine: &mut Machine, is_head: bool) {
     match machine.peek_object(0).resolved().as_pair() {
-        Some((_, tail)) => {
+        Some((head, tail)) => {
             machine.pop_object();
-            machine.push(tail);
+            machine.push(if is_head { head } else { tail });
         }
         None => {
-            machine.push(zero);
+            machine.push(machine.boolean(is_head));
             machine.push_application();
         }
     }

@@ -6,10 +6,12 @@
 
 use core::ops::ControlFlow::{self, Continue};
 
-use birbc_notation::{Atom, Level, Visitor};
+use birbc_notation::{Atom, Level, UNDEFINED, Visitor};
 
 use crate::executable::descriptor;
 use crate::executable::machine::{Machine, Memory, Stop, Weak};
+use crate::executable::system::finish;
+use crate::status::Status;
 
 /// Added to the depth in the frame of a whole term.
 pub const WHOLE_TERM: u64 = 1 << 32;
@@ -169,6 +171,17 @@ fn spine<R: Reader>(machine: &mut Machine, reader: &mut R, depth: Level) -> Cont
         return Continue(());
     }
     machine.unwind_spine();
-    let Some(atom) = machine.head().as_atom() else { unreachable!("a value is neutral or a function") };
+    let Some(atom) = head_atom(machine) else { unreachable!("a value is neutral or a function") };
     reader.visitor().atom(depth, atom, machine.arguments())
+}
+
+/// The head that a run has stopped at, unless it is a function. Ends the program if it is undefined.
+#[inline(always)]
+pub fn head_atom(machine: &Machine) -> Option<Atom> {
+    match machine.head().as_atom() {
+        Some(Atom::Constant(name)) if descriptor::name(name) == UNDEFINED => {
+            finish::fail(Status::Fault, format_args!("the result needs `{UNDEFINED}`, which is undefined"))
+        }
+        atom => atom,
+    }
 }

@@ -7,7 +7,7 @@ use super::{Memory, Object, Weak};
 use crate::abi::{Builtin, NURSERY_END};
 use crate::executable::descriptor;
 use crate::executable::system::linux::File;
-use crate::executable::system::{finish, output};
+use crate::executable::system::{advice, finish, output};
 use crate::status::Status;
 
 const BUFFER_SIZE: usize = 64 << 10;
@@ -39,6 +39,7 @@ impl Input {
     fn take(&mut self) -> Range<usize> {
         if self.unread.is_empty() {
             output::flush_settled();
+            advice::explain_silence();
             self.buffer.resize(BUFFER_SIZE, 0);
             let length = File::INPUT.read(&mut self.buffer).unwrap_or_else(|error| {
                 finish::fail(Status::Usage, format_args!("cannot read standard input: {error}"))

@@ -17,7 +17,7 @@ pub fn write(bytes: &[u8]) {
         Err(Errno::BROKEN_PIPE) => linux::exit(Status::Success as u8),
         Err(error) => {
             report(format_args!("error: cannot write to standard output: {error}\n"));
-            exit(Status::Usage)
+            exit(Status::Usage as u8)
         }
     }
 }
@@ -36,9 +36,9 @@ pub fn report(text: fmt::Arguments<'_>) {
     let _nowhere_left_to_report = write!(Errors, "{}{text}", if is_within_line { "\n" } else { "" });
 }
 
-pub fn exit(status: Status) -> ! {
+pub fn exit(status: u8) -> ! {
     if STATISTICS.wanted.get() != 0 {
         report(format_args!("{STATISTICS}"));
     }
-    linux::exit(status as u8)
+    linux::exit(status)
 }

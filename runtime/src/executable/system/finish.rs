@@ -6,8 +6,13 @@ use super::{console, output};
 use crate::status::Status;
 
 pub fn succeed() -> ! {
+    with_status(Status::Success as u8)
+}
+
+/// For a status that the program has chosen.
+pub fn with_status(status: u8) -> ! {
     output::flush();
-    console::exit(Status::Success)
+    console::exit(status)
 }
 
 pub fn fail(status: Status, cause: fmt::Arguments<'_>) -> ! {
@@ -17,5 +22,5 @@ pub fn fail(status: Status, cause: fmt::Arguments<'_>) -> ! {
 pub fn fail_with_line(status: Status, line: fmt::Arguments<'_>) -> ! {
     output::flush();
     console::report(format_args!("{line}\n"));
-    console::exit(status)
+    console::exit(status as u8)
 }

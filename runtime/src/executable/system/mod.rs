@@ -1,9 +1,10 @@
 //! The process as the system sees it: start-up, system calls, memory, signals and the end.
 
+pub mod advice;
 #[cfg(birb_freestanding)]
 mod allocator;
 pub mod budget;
-mod console;
+pub mod console;
 pub mod finish;
 #[cfg(birb_freestanding)]
 mod intrinsics;

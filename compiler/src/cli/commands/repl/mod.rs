@@ -11,13 +11,14 @@ use birbc_runtime::status::Status;
 
 use crate::cli::build::BuildArguments;
 use crate::cli::failure::{Failure, Result};
-use crate::cli::input::{self, ImportArguments};
+use crate::cli::input::{self, DialectArguments, ImportArguments};
 use crate::cli::tester::{Listing, TestArguments};
-use crate::cli::{output, signals, values};
+use crate::cli::{output, report, signals, values};
 use crate::core::Program;
 use crate::frontend::Language;
 use crate::frontend::testing::Suite;
 use crate::repl::{Host, Output, Repl};
+use crate::support::diagnostic::Diagnostic;
 use crate::support::source::Input;
 
 const EXAMPLES: &str = "\
@@ -35,6 +36,8 @@ pub struct Arguments {
     language: &'static Language,
     #[command(flatten)]
     imports: ImportArguments,
+    #[command(flatten)]
+    dialect: DialectArguments,
     /// Skip bruijn tests
     #[arg(short, long)]
     yolo: bool,
@@ -48,7 +51,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result {
-    let (language, context) = (arguments.language, arguments.imports.context(arguments.yolo));
+    let (language, context) =
+        (arguments.language, arguments.dialect.apply(arguments.imports.context(arguments.yolo)));
     let repl = Repl::new(Box::new(arguments), language, context);
     if io::stdin().is_terminal() { repl.converse() } else { repl.follow_script() }
 }
@@ -77,6 +81,10 @@ impl Host for Arguments {
         // A signal that ends birbc ends the query too, whose failure is then no news.
         signals::end_if_signalled();
         failure.report();
+    }
+
+    fn note(&self, notes: &[Diagnostic]) {
+        report::notes(notes);
     }
 
     fn catch_ctrl_c(&self) {

@@ -40,6 +40,12 @@ pub fn file(source: &Source, errors: &mut Errors) -> File {
     parser.file
 }
 
+/// The space may be one that a word processor or a keyboard has put in its place, such as a no-break space.
+pub fn begins_comment(text: &str) -> bool {
+    let is_space = |letter: char| letter.is_whitespace() || letter == char::REPLACEMENT_CHARACTER;
+    text.strip_prefix('#').is_some_and(|rest| rest.chars().next().is_none_or(is_space))
+}
+
 /// A line of a session: `NAME = chain`, a command or a comment, as statements, or else a chain.
 pub fn session_line(source: &Source) -> Parsed<(File, Option<ExpressionId>)> {
     let mut parser = Parser::new(source, 0);
@@ -244,7 +250,7 @@ impl<'a> Parser<'a> {
     }
 
     fn at_comment(&self) -> bool {
-        self.rest().strip_prefix('#').is_some_and(|rest| rest.is_empty() || rest.starts_with([' ', '\n']))
+        begins_comment(self.rest())
     }
 
     fn at_command(&self) -> bool {

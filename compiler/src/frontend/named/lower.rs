@@ -1,4 +1,4 @@
-//! From the `.lam` tree to a core term.
+//! From the tree to a core term.
 //!
 //! ```text
 //! let a = M in B   =   (λa.B) M
@@ -7,7 +7,7 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::parse::{BinderId, Expression, ExpressionId, Tree};
+use super::{BinderId, Binding, Expression, ExpressionId, Tree};
 use crate::core::{Level, TermId, Terms};
 use crate::support::deep::deep;
 
@@ -21,24 +21,18 @@ pub enum Lets {
     Named,
 }
 
-pub fn lower(tree: &Tree<'_>, root: ExpressionId, lets: Lets, terms: &mut Terms) -> TermId {
-    Lowering::new(tree, lets, terms).term(root, Level(0))
-}
-
-/// Lowers a tree whose first binders mean the closed terms `earlier`. Also returns its outermost definitions.
-pub fn lower_after<'a>(
-    earlier: impl Iterator<Item = TermId>,
+/// The term of `root`, and those of its outermost `let`s that have become definitions.
+pub fn lower<'a>(
     tree: &Tree<'a>,
     root: ExpressionId,
+    lets: Lets,
     terms: &mut Terms,
 ) -> (TermId, Vec<(&'a str, TermId)>) {
-    let mut lowering = Lowering::new(tree, Lets::Named, terms);
-    for (binder, term) in tree.binders.keys().zip(earlier) {
-        lowering.meanings[binder] = Meaning::Definition(term);
-    }
+    let meanings = SecondaryMap::with_default(Meaning::Parameter(Level(0)));
+    let mut lowering = Lowering { tree, lets, terms, meanings };
     let term = lowering.term(root, Level(0));
     let (mut outermost, mut rest) = (Vec::new(), root);
-    while let Expression::Let { binder, body, .. } = tree.expressions[rest]
+    while let Expression::Let(Binding { binder, .. }, body) = tree.expressions[rest]
         && let Meaning::Definition(definition) = lowering.meanings[binder]
     {
         outermost.push((tree.binders[binder].name, definition));
@@ -60,23 +54,20 @@ struct Lowering<'a> {
     meanings: SecondaryMap<BinderId, Meaning>,
 }
 
-impl<'a> Lowering<'a> {
-    fn new(tree: &'a Tree<'a>, lets: Lets, terms: &'a mut Terms) -> Self {
-        Self { tree, lets, terms, meanings: SecondaryMap::with_default(Meaning::Parameter(Level(0))) }
-    }
-
+impl Lowering<'_> {
     fn term(&mut self, expression: ExpressionId, depth: Level) -> TermId {
         deep(|| match self.tree.expressions[expression] {
             Expression::Variable(binder) => match self.meanings[binder] {
                 Meaning::Parameter(level) => self.terms.variable(level.index_at(depth)),
                 Meaning::Definition(term) => term,
             },
+            Expression::Closed(term) => term,
             Expression::Lambda(binder, body) => self.lambda(binder, body, depth),
             Expression::Apply(function, argument) => {
                 let (function, argument) = (self.term(function, depth), self.term(argument, depth));
                 self.terms.apply(function, argument)
             }
-            Expression::Let { binder, is_recursive, value, body } => {
+            Expression::Let(Binding { binder, is_recursive, value }, body) => {
                 // A definition is evaluated once and then kept, which under a lambda could hold on to a stream.
                 let may_be_kept =
                     depth == Level(0) || matches!(self.tree.expressions[value], Expression::Lambda(..));

@@ -1,0 +1,180 @@
+//! Terms with de Bruijn indices, as textbooks write them and as birbc prints them. Each statement is a query.
+//!
+//! ```text
+//! term   = atom* (atom | lambda)
+//! atom   = INDEX  |  BIRD  |  NAME  |  "(" term ")"  |  "[" term "]"
+//! lambda = LAMBDA "."? term
+//! ```
+
+use birbc_notation::BIRDS;
+use birbc_notation::modes::Format;
+
+use super::birb::{bird_number, define_bird};
+use super::lambda::lexer::{self, Lexer, Parsed, Token, is_number};
+use super::session::{Action, Reply, Session, help_rows};
+use super::{Context, Language};
+use crate::core::{Index, Level, Main, Node, Program, Task, TermId, Terms};
+use crate::support::deep::deep;
+use crate::support::diagnostic::{Diagnostic, counted};
+use crate::support::source::{Input, Source, Span};
+
+pub const LANGUAGE: Language = Language {
+    name: "debruijn",
+    extensions: &["db"],
+    recognises: Some(recognises),
+    lower: |input, context| Ok(program(&lexer::source(input)?, context.first_index)?.into()),
+    session: |context| Box::new(Lines(context.clone())),
+    testing: None,
+    library: None,
+};
+
+/// Whether the text has a lambda, and nothing but lambdas, brackets, dots and numbers.
+pub fn recognises(source: &Source) -> bool {
+    let fits = |token| match token {
+        Token::Word(word) => is_number(word),
+        Token::Sign(sign) => "()[];".contains(sign),
+        _ => token != Token::Equals,
+    };
+    let start = Lexer::new(source);
+    start.ahead().all(fits) && start.ahead().any(|token| matches!(token, Token::Lambda | Token::Sign('[')))
+}
+
+fn program(source: &Source, first_index: Option<u32>) -> Result<Program, Diagnostic> {
+    let shows_zero = |token| match token {
+        Token::Word(word) => word.bytes().all(|digit| digit == b'0'),
+        _ => token == Token::Sign('['),
+    };
+    let first_index = first_index.or_else(|| Lexer::new(source).ahead().any(shows_zero).then_some(0));
+    let mut parser = Parser::new(source);
+    let queries = parser.queries(first_index.unwrap_or(1)).map_err(|error| *error)?;
+    if first_index.is_none()
+        && let Ok(others) = parser.queries(0)
+        && let Some((&from_zero, &from_one)) = others.iter().zip(&queries).find(|(one, other)| one != other)
+    {
+        let index = parser.first_use.expect("the readings differ in an index");
+        return Err(Diagnostic::new("the indices may count from 0 or from 1")
+            .at(source, index)
+            .note(format!("from 0, the term is {}", parser.terms.excerpt(from_zero)))
+            .note(format!("from 1, it is {}", parser.terms.excerpt(from_one)))
+            .hint("choose with `--first-index 0` or `--first-index 1`"));
+    }
+    let main = Main::printing(queries, Format::DeBruijn).ok_or_else(|| {
+        Diagnostic::new("this program has no term").at(source, 0..0).hint("the identity is `λ0` or `[0]`")
+    })?;
+    Ok(Program { terms: parser.terms, task: Task::Main(main) })
+}
+
+struct Parser<'a> {
+    lexer: Lexer<'a>,
+    terms: Terms,
+    birds: [Option<TermId>; BIRDS.len()],
+    first_index: u32,
+    /// Where the first index of the source is.
+    first_use: Option<Span>,
+}
+
+impl<'a> Parser<'a> {
+    fn new(source: &'a Source) -> Self {
+        let birds = [None; BIRDS.len()];
+        Self { lexer: Lexer::new(source), terms: Terms::default(), birds, first_index: 0, first_use: None }
+    }
+
+    /// Reads the source from its start, with `first_index` as the variable of the nearest lambda.
+    fn queries(&mut self, first_index: u32) -> Parsed<Vec<TermId>> {
+        (self.lexer, self.first_index) = (Lexer::new(self.lexer.source), first_index);
+        let mut queries = Vec::new();
+        while self.lexer.find_statement() {
+            queries.push(self.term(Level(0))?);
+            if !self.lexer.is_at_end_of_statement() {
+                let hint = match self.lexer.token {
+                    Token::Sign(')' | ']') => "no such bracket is open here",
+                    _ => "`--lang lambda` reads parameters with names, and definitions",
+                };
+                return Err(self.lexer.expected("the end of the term", hint));
+            }
+        }
+        Ok(queries)
+    }
+
+    fn term(&mut self, depth: Level) -> Parsed<TermId> {
+        let mut term = None;
+        while let Some(operand) = deep(|| self.operand(depth))? {
+            term = Some(term.map_or(operand, |function| self.terms.apply(function, operand)));
+        }
+        term.ok_or_else(|| self.lexer.expected("a term", "a term is an index, `λ BODY`, `[BODY]` or `( … )`"))
+    }
+
+    fn operand(&mut self, depth: Level) -> Parsed<Option<TermId>> {
+        let (start, inside) = (self.lexer.span.start, Level(depth.0 + 1));
+        let term = if self.lexer.accept(Token::Lambda) {
+            self.lexer.accept(Token::Dot);
+            let body = self.term(inside)?;
+            self.terms.lambda(body)
+        } else if self.lexer.accept(Token::Sign('[')) {
+            let body = self.term(inside)?;
+            self.lexer.close(']', start)?;
+            self.terms.lambda(body)
+        } else if self.lexer.accept(Token::Sign('(')) {
+            let term = self.term(depth)?;
+            self.lexer.close(')', start)?;
+            term
+        } else {
+            return Ok(self.leaf(depth)?.inspect(|_| self.lexer.advance()));
+        };
+        Ok(Some(term))
+    }
+
+    fn leaf(&mut self, depth: Level) -> Parsed<Option<TermId>> {
+        Ok(match self.lexer.token {
+            Token::Word(digits) if is_number(digits) => {
+                self.first_use.get_or_insert(self.lexer.span.clone());
+                let index = digits.parse().ok().and_then(|number: u32| number.checked_sub(self.first_index));
+                let index =
+                    index.filter(|&index| index < depth.0).ok_or_else(|| self.unbound(digits, depth))?;
+                Some(self.terms.variable(Index(index)))
+            }
+            Token::Word(name) => {
+                let name = self.terms.intern(name);
+                Some(self.terms.add(Node::Constant(name)))
+            }
+            Token::Sign(sign) => bird_number(sign)
+                .map(|bird| *self.birds[bird].get_or_insert_with(|| define_bird(&mut self.terms, bird))),
+            _ => None,
+        })
+    }
+
+    #[cold]
+    fn unbound(&self, digits: &str, depth: Level) -> Box<Diagnostic> {
+        let (first, lambdas) = (self.first_index, counted(depth.0 as usize, "lambda"));
+        let hint = match digits.len() {
+            1 => format!("the indices count from {first} here, and a free variable is written as a name"),
+            _ => "two indices need a space between them".to_owned(),
+        };
+        let error = Diagnostic::new(format!("the index {digits} is free: it stands under {lambdas}"));
+        error.at(self.lexer.source, self.lexer.span.clone()).hint(hint).into()
+    }
+}
+
+/// In the REPL each line stands alone.
+struct Lines(Context);
+
+impl Session for Lines {
+    fn enter(&mut self, line: &Source) -> Reply {
+        if !Lexer::new(line).find_statement() {
+            return Ok(Vec::new());
+        }
+        Ok(vec![Action::Run(program(line, self.0.first_index)?)])
+    }
+
+    fn load(&mut self, input: &Input) -> Reply {
+        self.enter(&lexer::source(input)?)
+    }
+
+    fn names(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn help(&self) -> Vec<(String, String)> {
+        help_rows(&[(r"(\\1 (1 0)) [0]", r"Print the normal form; `\M`, `λM` and `[M]` are lambdas")])
+    }
+}
