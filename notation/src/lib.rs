@@ -1,4 +1,4 @@
-//! How lambda terms are written down: tokens, the birds, big naturals, and each output format.
+//! How lambda terms are written down: tokens, the birds, big naturals, each output format, and the flags that choose one.
 //!
 //! The compiler and the executables that it builds both print through this crate, which knows neither.
 //! It is a part of birbc and has no stable interface: depend on `birbc` instead.
@@ -10,10 +10,12 @@ extern crate alloc;
 pub mod answer;
 mod birds;
 pub mod format;
+mod layout;
 pub mod modes;
 pub mod natural;
+pub mod options;
 pub mod quantity;
-pub mod recording;
+pub mod sharing;
 mod sink;
 mod token;
 mod visitor;

@@ -79,26 +79,6 @@ pub const FORMAT_ADVICE: &str =
 pub const FILTER_ADVICE: &str =
     "the program runs as a filter on what you type, until Ctrl-D; --io none prints its normal form";
 
-/// What an executable's `--help` says about the two.
-pub const HELP: &str = "  --io MODE          How the term meets standard input and output:
-                       none    print its normal form, and read nothing
-                       sheep   a filter on Sheep's bit streams
-                       bytes   a filter on BLC lists of bytes
-                       bits    a filter on BLC lists of bits, written as 0 and 1
-                       chars   a filter on bruijn strings
-                       bruijn  apply it to a bruijn string, and print the normal form
-                       lazyk   a filter on Lazy K's endless lists of Church numerals
-                       ulamb   a filter on Universal Lambda's lists of Church numerals
-  --format FORMAT    How a normal form is printed; here Church 2:
-                       birb      [[(1 (1 0))]], with birds where they fit
-                       debruijn  [[(1 (1 0))]]
-                       lambda    λa.λb.a (a b)
-                       blc       0000011100111010
-                       size      16, its length in BLC bits
-                       value     2u
-                       bruijn    the term, its value and its names, a line each
-";
-
 /// Why the output is not a stream of the kind that its [`IoMode`] asks for.
 pub enum Malformed {
     NotAList,

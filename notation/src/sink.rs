@@ -80,9 +80,17 @@ pub trait Buffer: Sink {
     /// The text from `position` on, unless some of that has been sent on.
     fn since(&self, position: u64) -> Option<&[u8]>;
 
+    /// Writes again `length` bytes from `position`, which [`Self::since`] has.
+    fn repeat_from(&mut self, position: u64, length: usize);
+
     /// Keeps the text from `position` on for as long as it is shorter than [`HELD_BACK`].
     #[inline(always)]
     fn hold_back(&mut self, _position: u64) {}
+
+    /// Whether the latest text may yet be taken back.
+    fn is_held_back(&self) -> bool {
+        false
+    }
 
     /// Removes the text from `position` on, which must have been held back.
     fn take_back(&mut self, position: u64);
@@ -101,6 +109,10 @@ impl Buffer for &mut Vec<u8> {
 
     fn since(&self, position: u64) -> Option<&[u8]> {
         self.get(position as usize..)
+    }
+
+    fn repeat_from(&mut self, position: u64, length: usize) {
+        self.extend_from_within(position as usize..position as usize + length);
     }
 
     fn take_back(&mut self, position: u64) {

@@ -13,5 +13,4 @@ pub mod cgroup;
 #[cfg_attr(test, allow(dead_code))]
 mod executable;
 pub mod formula;
-pub mod options;
 pub mod status;

@@ -2,8 +2,8 @@
 
 use core::ops::ControlFlow::{self, Break, Continue};
 
-use super::layout::Layout;
-use crate::sink::{Piece, Sink};
+use crate::layout::Layout;
+use crate::sink::{Buffer, Piece, Sink};
 use crate::token::{Level, NameId, Printer, Token};
 use crate::visitor::{Atom, Visitor};
 
@@ -11,9 +11,13 @@ use crate::visitor::{Atom, Visitor};
 pub struct BlcPrinter<S>(pub S);
 
 impl<S: Sink> BlcPrinter<S> {
+    fn write_applications(&mut self, count: usize) {
+        (0..count).for_each(|_| self.0.text("01"));
+    }
+
     #[inline(never)]
     fn write_any_head(&mut self, arguments: usize, index: usize) {
-        self.redex(arguments);
+        self.write_applications(arguments);
         self.0.repeat(b'1', index);
         self.0.text("10");
     }
@@ -43,9 +47,14 @@ impl<S: Sink> Visitor for BlcPrinter<S> {
     }
 }
 
-impl<S: Sink> Layout for BlcPrinter<S> {
+impl<B: Buffer> Layout for BlcPrinter<B> {
+    #[inline(always)]
+    fn out(&mut self) -> &mut impl Buffer {
+        &mut self.0
+    }
+
     fn redex(&mut self, arguments: usize) -> u64 {
-        (0..arguments).for_each(|_| self.0.text("01"));
+        self.write_applications(arguments);
         0
     }
 
@@ -68,7 +77,7 @@ impl<S: Sink> Printer for BlcPrinter<S> {
     fn token(&mut self, token: Token) -> ControlFlow<()> {
         match token {
             Token::Lambda(name) => return self.lambda(Level(0), name),
-            Token::Apply => _ = self.redex(1),
+            Token::Apply => self.write_applications(1),
             Token::Variable(index) => self.write_any_head(0, index.0 as usize),
             Token::Constant(_) => return Break(()),
         }

@@ -7,9 +7,9 @@ use core::mem::{replace, take};
 use core::ops::ControlFlow::{self, Continue};
 
 use super::birds::Birds;
-use super::layout::{Layout, TokenPrinter};
 use super::spellings::Spellings;
 use crate::birds::{BIRDS, Bird};
+use crate::layout::{Layout, TokenPrinter};
 use crate::sink::{Buffer, Piece, Sink};
 use crate::token::{Level, NameId, Names, Printer, Token, term_length};
 use crate::visitor::{Atom, Visitor};
@@ -145,6 +145,11 @@ impl<B: Buffer> Visitor for DeBruijn<'_, B> {
 }
 
 impl<B: Buffer> Layout for DeBruijn<'_, B> {
+    #[inline(always)]
+    fn out(&mut self) -> &mut impl Buffer {
+        &mut self.out
+    }
+
     fn redex(&mut self, arguments: usize) -> u64 {
         self.open_applications(arguments);
         take(&mut self.parentheses)

@@ -5,8 +5,8 @@ use core::mem::{replace, take};
 use core::ops::ControlFlow::{self, Break, Continue};
 
 use super::binders::TakenLetters;
-use super::layout::{Layout, TokenPrinter};
 use super::spellings::Spellings;
+use crate::layout::{Layout, TokenPrinter};
 use crate::sink::{Buffer, Piece, Sink};
 use crate::token::{Level, NameId, Names};
 use crate::visitor::{Atom, Visitor};
@@ -87,6 +87,11 @@ impl<B: Buffer> Visitor for Lambda<'_, B> {
 }
 
 impl<B: Buffer> Layout for Lambda<'_, B> {
+    #[inline(always)]
+    fn out(&mut self) -> &mut impl Buffer {
+        &mut self.out
+    }
+
     /// The lambda gets parentheses, or its body would take in the arguments.
     fn redex(&mut self, _: usize) -> u64 {
         let opening = self.opening(true);

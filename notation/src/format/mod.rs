@@ -1,6 +1,6 @@
 //! The formats of `--format`.
 //!
-//! Four of them stream: each is a [`Layout`], which read-back drives as it evaluates, and which the compiler
+//! Four of them stream: each is a layout, which read-back drives as it evaluates, and which the compiler
 //! drives from a term's tokens. `size` is a sum, and `value` and `bruijn` have to see the whole term first.
 
 mod annotated;
@@ -9,9 +9,7 @@ mod birds;
 mod blc;
 mod de_bruijn;
 mod lambda;
-mod layout;
 mod number;
-mod size;
 mod spellings;
 mod value;
 
@@ -27,23 +25,18 @@ pub(crate) use self::de_bruijn::write_term;
 pub use self::de_bruijn::{DeBruijnPrinter, FREE_INDEX_PREFIX};
 use self::lambda::Lambda;
 pub use self::lambda::LambdaPrinter;
-pub use self::layout::{Layout, TokenPrinter};
-pub use self::size::{Known, Tally};
 pub use self::value::value;
 use crate::modes::Format;
-use crate::natural::Natural;
+use crate::sharing::{Meter, Reader, Reprinter};
 use crate::sink::Buffer;
 use crate::token::{Label, Names, Token};
 
 /// A normal form that can be read once, in whichever way a format needs.
 pub trait NormalForm<'a> {
-    /// Breaks if the layout does.
-    fn stream(&mut self, layout: impl Layout) -> ControlFlow<()>;
+    /// Breaks if the reader does.
+    fn read(&mut self, reader: &mut impl Reader) -> ControlFlow<()>;
 
     fn tokens(&mut self) -> Vec<Token>;
-
-    /// Its length in BLC bits, unless it has a constant.
-    fn size(&mut self) -> Option<Natural>;
 
     /// The named terms that it may turn out to be.
     fn labels(&self) -> Vec<Label<'a>>;
@@ -68,10 +61,18 @@ impl Format {
         mut out: impl Buffer,
     ) -> Result<(), HasConstant> {
         match self {
-            Self::Birb | Self::DeBruijn => _ = term.stream(DeBruijn::new(out, names, self == Self::Birb)),
-            Self::Lambda => _ = term.stream(Lambda::new(out, names, taken)),
-            Self::Blc => term.stream(BlcPrinter(out)).continue_value().ok_or(HasConstant)?,
-            Self::Size => term.size().ok_or(HasConstant)?.write_decimal(&mut out),
+            Self::Birb | Self::DeBruijn => {
+                _ = term.read(&mut Reprinter::new(DeBruijn::new(out, names, self == Self::Birb)))
+            }
+            Self::Lambda => _ = term.read(&mut Reprinter::new(Lambda::new(out, names, taken))),
+            Self::Blc => {
+                term.read(&mut Reprinter::new(BlcPrinter(out))).continue_value().ok_or(HasConstant)?
+            }
+            Self::Size => {
+                let mut meter = Meter::NEW;
+                term.read(&mut meter).continue_value().ok_or(HasConstant)?;
+                meter.bits().write_decimal(&mut out);
+            }
             Self::Value => value(&term.tokens(), names, &mut out),
             Self::Bruijn => annotated(&term.tokens(), names, &term.labels(), &mut out),
         }

@@ -4,10 +4,10 @@ use alloc::vec::Vec;
 
 use birbc_notation::answer::Writer;
 use birbc_notation::modes::{Format, IoMode};
+use birbc_notation::options::Options;
 use birbc_notation::{Label, NameId, Names, TakenLetters};
 
 use crate::abi::{Binder, Builtin, Descriptor, Header, Numeral, Style, Table};
-use crate::options::Options;
 
 unsafe extern "C" {
     #[link_name = "birb_descriptor"]

@@ -8,12 +8,12 @@ mod system;
 use alloc::borrow::Cow;
 use alloc::format;
 
-use birbc_notation::{Sink, modes};
+use birbc_notation::Sink;
+use birbc_notation::options::{HELP, Options};
 
 use self::system::output::Output;
 use self::system::statistics::STATISTICS;
 use self::system::{budget, finish, linux, signals};
-use crate::options::{HELP, Options};
 use crate::status::Status;
 
 fn main(arguments: &[Cow<str>]) -> ! {
@@ -40,5 +40,5 @@ fn print_help(name: &str) {
         let (io, format) = (descriptor::default_io().name(), descriptor::default_format().name());
         Output.text(&format!("Its defaults are --io {io} --format {format}.\n"));
     }
-    ["\nOptions:\n", modes::HELP, HELP].into_iter().for_each(|text| Output.text(text));
+    Output.text(HELP);
 }

@@ -4,14 +4,9 @@
 //! Nothing else does, so the linker leaves the others out.
 
 mod encodings;
-mod memo;
 mod probe;
 mod queries;
 mod read_back;
-mod replay;
-mod reprint;
-mod size;
 mod streams;
 mod term;
-mod trial;
 mod walk;

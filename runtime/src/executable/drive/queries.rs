@@ -4,6 +4,7 @@ use alloc::string::String;
 
 use birbc_notation::Sink;
 use birbc_notation::answer::{self, Writer};
+use birbc_notation::options::Options;
 
 use super::probe::Prober;
 use super::read_back::read_tokens;
@@ -12,7 +13,6 @@ use crate::executable::descriptor;
 use crate::executable::machine::Memory;
 use crate::executable::system::finish;
 use crate::executable::system::output::{self, Output};
-use crate::options::Options;
 use crate::status::Status;
 
 /// Gives each writer the name that [`crate::abi::writer_symbol`] has for it.

@@ -3,11 +3,11 @@
 use alloc::vec::Vec;
 use core::ops::ControlFlow::{self, Continue};
 
-use birbc_notation::{Level, Printer, Token, Tokens, Visitor, term_length};
+use birbc_notation::sharing::{Reader, Replayer};
+use birbc_notation::{Level, Printer, Token, Tokens, term_length};
 
-use super::replay::Replayer;
-use super::walk::{Pause, Reader, WHOLE_TERM, walk};
-use crate::executable::machine::{Machine, Memory, Survivor, Weak};
+use super::walk::{Pause, Readers, WHOLE_TERM, walk};
+use crate::executable::machine::{Memory, Weak};
 
 /// Pops a term and reads its normal form. Breaks if the reader does.
 #[inline(always)]
@@ -18,10 +18,10 @@ pub fn read_back(memory: &mut Memory, reader: &mut impl Reader) -> ControlFlow<(
     let bottom = machine.suspend();
     machine.push_frame(WHOLE_TERM);
     drop(machine);
-    let mut flow = walk(memory, reader, Level(0));
+    let mut flow = walk(memory, reader, &mut (), Level(0));
     while let Continue(Pause::Comparison(depth)) = flow {
-        compare(memory, depth, reader);
-        flow = walk(memory, reader, depth);
+        compare(memory, depth, &mut Readers(reader, &mut ()));
+        flow = walk(memory, reader, &mut (), depth);
     }
     let machine = memory.machine();
     machine.resume(bottom);
@@ -31,7 +31,7 @@ pub fn read_back(memory: &mut Memory, reader: &mut impl Reader) -> ControlFlow<(
 
 /// Pops a term and gives the tokens of its normal form to `printer`, for as long as that wants them.
 pub fn read_tokens(memory: &mut Memory, printer: &mut dyn Printer) {
-    let _stopped_early = read_back(memory, &mut TokenReader(Replayer::new(Tokens(printer)), &mut ()));
+    let _stopped_early = read_back(memory, &mut Replayer::new(Tokens(printer)));
 }
 
 /// Pops two operands, and makes the head a boolean that says whether their normal forms are equal.
@@ -71,30 +71,6 @@ fn compare(memory: &mut Memory, depth: Level, weak: &mut dyn Weak) {
             }
         };
         drop(machine);
-        flow = walk(memory, &mut TokenReader(Replayer::new(Tokens(&mut tokens)), weak), depth);
-    }
-}
-
-/// Passes news of collections on to the reader that a comparison has interrupted.
-struct TokenReader<'a, 'b>(Replayer<Tokens<'a>>, &'b mut dyn Weak);
-
-impl Reader for TokenReader<'_, '_> {
-    fn visitor(&mut self) -> &mut impl Visitor {
-        self.0.visitor()
-    }
-
-    fn skips(&mut self, machine: &Machine, depth: Level) -> ControlFlow<(), Option<Level>> {
-        self.0.skips(machine, depth)
-    }
-
-    fn completes(&mut self, machine: &Machine) {
-        self.0.completes(machine);
-    }
-}
-
-impl Weak for TokenReader<'_, '_> {
-    fn update(&mut self, is_major: bool, survivor: Survivor) {
-        self.0.update(is_major, survivor);
-        self.1.update(is_major, survivor);
+        flow = walk(memory, &mut Replayer::new(Tokens(&mut tokens)), weak, depth);
     }
 }

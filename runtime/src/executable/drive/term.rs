@@ -3,19 +3,19 @@
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
-use birbc_notation::format::{Layout, NormalForm};
+use birbc_notation::format::NormalForm;
 use birbc_notation::modes::{FORMAT_ADVICE, IoMode};
-use birbc_notation::natural::Natural;
+use birbc_notation::options::Options;
+use birbc_notation::sharing::Reader;
 use birbc_notation::{Label, Sink, Token};
 
 use super::probe::Prober;
-use super::{encodings, read_back, reprint, size, streams};
+use super::{encodings, read_back, streams};
 use crate::abi::Builtin;
 use crate::executable::descriptor;
 use crate::executable::machine::Memory;
 use crate::executable::system::output::Output;
 use crate::executable::system::{advice, console, finish};
-use crate::options::Options;
 use crate::status::Status;
 
 #[unsafe(no_mangle)]
@@ -68,18 +68,14 @@ fn birb_run_term(options: &Options) {
 
 /// That of the term on top of the stack, which reading pops.
 impl NormalForm<'static> for Memory {
-    fn stream(&mut self, layout: impl Layout) -> ControlFlow<()> {
-        reprint::print(self, layout)
+    fn read(&mut self, reader: &mut impl Reader) -> ControlFlow<()> {
+        read_back::read_back(self, reader)
     }
 
     fn tokens(&mut self) -> Vec<Token> {
         let mut tokens = Vec::new();
         read_back::read_tokens(self, &mut tokens);
         tokens
-    }
-
-    fn size(&mut self) -> Option<Natural> {
-        size::bits(self)
     }
 
     fn labels(&self) -> Vec<Label<'static>> {

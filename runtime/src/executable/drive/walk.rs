@@ -6,10 +6,11 @@
 
 use core::ops::ControlFlow::{self, Continue};
 
+use birbc_notation::sharing::{Reader, Renaming};
 use birbc_notation::{Atom, Level, UNDEFINED, Visitor};
 
 use crate::executable::descriptor;
-use crate::executable::machine::{Machine, Memory, Stop, Weak};
+use crate::executable::machine::{Machine, Memory, Stop, Survivor, Weak, is_young};
 use crate::executable::system::finish;
 use crate::status::Status;
 
@@ -21,39 +22,18 @@ pub const WHOLE_TERM: u64 = 1 << 32;
 const HEADS_PER_CHAIN: u8 = 128;
 const LINKS_AT_ONCE: usize = 128;
 
-/// A visitor, with the ways in which it can spare the machine a subterm that it has seen before.
-pub trait Reader: Weak {
-    /// Whether to take the function of `f a b` as a subterm of its own, so that it can be skipped too.
-    const SPLITS_SPINES: bool = false;
+/// Those whose keys name objects: a reader, and any other that it has interrupted.
+pub struct Readers<'a, R>(pub &'a mut R, pub &'a mut dyn Weak);
 
-    fn visitor(&mut self) -> &mut impl Visitor;
-
-    /// Has the effect of `count` calls of [`Visitor::link`].
-    #[inline(always)]
-    fn links(&mut self, depth: Level, variable: Level, count: u64) -> ControlFlow<()> {
-        (0..count).try_for_each(|_| self.visitor().link(depth, variable))
+impl<R: Reader> Weak for Readers<'_, R> {
+    fn update(&mut self, is_major: bool, survivor: Survivor) {
+        self.0.rename(Renaming {
+            new_word: survivor,
+            is_settled: |word| !is_young(word),
+            is_total: is_major,
+        });
+        self.1.update(is_major, survivor);
     }
-
-    /// Whether the machine's head, an argument that has not been entered yet, is dealt with.
-    #[inline(always)]
-    fn recalls(&mut self, _: &Machine, _depth: Level) -> bool {
-        false
-    }
-
-    /// If the machine's head, a function or an application, is dealt with along with its arguments: the depth of
-    /// the last atom that the visitor got.
-    #[inline(always)]
-    fn skips(&mut self, _: &Machine, _depth: Level) -> ControlFlow<(), Option<Level>> {
-        Continue(None)
-    }
-
-    /// A spine is split: its function comes next, and then so many arguments.
-    #[inline(always)]
-    fn split(&mut self, _arguments: usize) {}
-
-    /// The subterms that have the machine's frame are complete.
-    #[inline(always)]
-    fn completes(&mut self, _: &Machine) {}
 }
 
 /// Why a walk stops, with the depth at which it does.
@@ -66,12 +46,17 @@ pub enum Pause {
 
 /// Reads the machine's head with its arguments, and then goes on with the work list.
 #[inline(never)]
-pub fn walk(memory: &mut Memory, reader: &mut impl Reader, mut depth: Level) -> ControlFlow<(), Pause> {
+pub fn walk(
+    memory: &mut Memory,
+    reader: &mut impl Reader,
+    interrupted: &mut dyn Weak,
+    mut depth: Level,
+) -> ControlFlow<(), Pause> {
     let machine = &mut memory.machine();
     let mut heads_until_chain = HEADS_PER_CHAIN;
     let mut is_value = false;
     loop {
-        if !is_value && machine.run(reader) == Stop::Compare {
+        if !is_value && machine.run(&mut Readers(reader, interrupted)) == Stop::Compare {
             return Continue(Pause::Comparison(depth));
         }
         is_value = false;
@@ -93,7 +78,11 @@ pub fn walk(memory: &mut Memory, reader: &mut impl Reader, mut depth: Level) -> 
                 depth = inner;
             } else {
                 let (header, given) = (machine.head().header(), machine.arguments());
-                machine.append_variables(depth, usize::from(arity) - given, reader);
+                machine.append_variables(
+                    depth,
+                    usize::from(arity) - given,
+                    &mut Readers(reader, interrupted),
+                );
                 for position in given..arity.into() {
                     reader.visitor().lambda(depth, descriptor::binder_name(header, position))?;
                     depth.0 += 1;

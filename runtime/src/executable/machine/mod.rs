@@ -8,6 +8,7 @@ mod copy;
 mod enter;
 mod heap;
 mod input;
+mod keys;
 mod object;
 mod region;
 mod stack;
@@ -234,20 +235,6 @@ impl Machine<'_> {
     #[inline(always)]
     pub fn pop_arguments(&self) {
         self.stack.set(self.frame.get());
-    }
-
-    /// A number that grows with the stack, and leaves out the arguments.
-    #[inline(always)]
-    pub fn frame_height(&self) -> u64 {
-        !self.frame.get()
-    }
-
-    /// Appends words that stand for the head with its arguments: equal words mean equal terms, for as
-    /// long as they are kept up to date through [`Weak`].
-    #[inline(always)]
-    pub fn identify(&self, words: &mut Vec<u64>) {
-        self.head().identify(words);
-        words.extend((0..self.arguments()).map(|position| self.peek_object(position).resolved().address));
     }
 
     /// The word `position` places below the top. Drivers look only at their own words and at arguments.

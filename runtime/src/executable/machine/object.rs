@@ -1,7 +1,6 @@
 //! Objects as the drivers see them.
 
 use alloc::boxed::Box;
-use alloc::vec::Vec;
 use core::marker::PhantomData;
 
 use birbc_notation::{Atom, Level, NameId};
@@ -70,43 +69,6 @@ impl<'machine> Object<'machine> {
     #[inline(always)]
     pub fn is(self, builtin: Builtin) -> bool {
         self.header() == descriptor::header(builtin)
-    }
-
-    /// A small value is known by its contents, since thunks are overwritten with copies of it.
-    #[inline(always)]
-    pub(super) fn identify(self, words: &mut Vec<u64>) {
-        match self.header().fields() {
-            fields @ 0..=2 => words.extend((0..=fields).map(|position| self.word(position))),
-            _ => words.push(self.address),
-        }
-    }
-
-    /// A thunk's header could pass for an address, so it is marked as a number.
-    #[inline(never)]
-    pub fn identify_thunk(self, words: &mut Vec<u64>) {
-        words.push(NUMBER | self.header().0);
-        words.extend(self.words().skip(1));
-    }
-
-    /// The header and the fields. Two thunks for the input look alike, but there is no second once the
-    /// whole normal form of one has been seen.
-    #[inline(always)]
-    fn words(self) -> impl Iterator<Item = u64> {
-        // SAFETY: the object has these words. Volatile, so that copying a few does not become a call.
-        (0..self.header().fields() + 1)
-            .map(move |position| unsafe { (self.address as *const u64).add(position).read_volatile() })
-    }
-
-    /// Words that are equal only for equal terms, until the next collection.
-    #[inline(always)]
-    pub fn contents<const N: usize>(self) -> [u64; N] {
-        let mut words = [0; N];
-        if self.header().fields() < N {
-            words.iter_mut().zip(self.words()).for_each(|(place, word)| *place = word);
-        } else {
-            words[1] = self.address;
-        }
-        words
     }
 
     /// The object that this one stands for.

@@ -93,6 +93,11 @@ impl Sink for Output {
     }
 }
 
+#[inline(never)]
+fn long(bytes: &[u8]) {
+    bytes.iter().for_each(|&byte| Output.byte(byte));
+}
+
 impl Buffer for Output {
     #[inline(always)]
     fn position(&self) -> u64 {
@@ -114,30 +119,23 @@ impl Buffer for Output {
     fn take_back(&mut self, position: u64) {
         FILLED.set(position - EMPTIED.get());
     }
-}
 
-#[inline(never)]
-fn long(bytes: &[u8]) {
-    bytes.iter().for_each(|&byte| Output.byte(byte));
-}
+    fn repeat_from(&mut self, position: u64, length: usize) {
+        let (filled, Some(text)) = (FILLED.get() as usize, self.since(position)) else { return };
+        // SAFETY: less than half of the buffer is filled.
+        unsafe { buffer().add(filled).copy_from_nonoverlapping(text[..length].as_ptr(), length) };
+        commit(filled + length);
+    }
 
-/// Writes `length` bytes from `position` again, if the buffer still has them.
-pub fn repeat_from(position: u64, length: usize) {
-    let (filled, Some(text)) = (FILLED.get() as usize, Output.since(position)) else { return };
-    // SAFETY: less than half of the buffer is filled.
-    unsafe { buffer().add(filled).copy_from_nonoverlapping(text[..length].as_ptr(), length) };
-    commit(filled + length);
-}
-
-/// Whether the latest text may yet be taken back.
-#[inline(always)]
-pub fn is_held_back() -> bool {
-    Output.position() < HELD_UNTIL.get()
+    #[inline(always)]
+    fn is_held_back(&self) -> bool {
+        self.position() < HELD_UNTIL.get()
+    }
 }
 
 /// How much of the buffer is certain.
 fn settled() -> u64 {
-    let held = if is_held_back() { HELD_BACK as u64 } else { 0 };
+    let held = if Output.is_held_back() { HELD_BACK as u64 } else { 0 };
     FILLED.get().saturating_sub(held).max(WRITTEN.get())
 }
 

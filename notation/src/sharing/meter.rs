@@ -1,18 +1,15 @@
-//! `--format size`, with each shared part measured once: sizes are remembered by the objects that make up a subterm.
+//! `--format size`, with each shared part measured once.
 
 use alloc::vec::Vec;
 use core::ops::ControlFlow::{self, Continue};
 
-use birbc_notation::format::{Known, Tally};
-use birbc_notation::natural::Natural;
-use birbc_notation::{Level, Visitor};
-
-use super::memo::{self, Memo};
-use super::read_back::read_back;
+use super::memo::Memo;
+use super::reader::{Reader, Renaming, Subterm};
+use super::tally::{Known, Tally};
 use super::trial::Trial;
-use super::walk::Reader;
-use crate::abi::Kind;
-use crate::executable::machine::{Machine, Memory, Survivor, Weak};
+use crate::natural::Natural;
+use crate::token::Level;
+use crate::visitor::Visitor;
 
 /// A subterm that takes less work than this is measured again, which keeps the memo small.
 const WORK_WORTH_REMEMBERING: u64 = 16;
@@ -21,9 +18,30 @@ const WORK_PER_LOOKUP: u64 = 8;
 /// Work is counted in variables visited, and allocating this much counts as one.
 const BYTES_PER_WORK: u64 = 256;
 
-/// Pops a term, and measures its normal form unless that has a constant.
-pub fn bits(memory: &mut Memory) -> Option<Natural> {
-    let mut meter = Meter {
+/// A subterm that is being measured.
+struct Part {
+    /// Of the part around this one, up to here.
+    before: Tally,
+    height: u64,
+    effort: u64,
+    depth: Level,
+    key_start: usize,
+}
+
+pub struct Meter {
+    /// Of the innermost part.
+    tally: Tally,
+    parts: Vec<Part>,
+    /// The keys of the parts, one after the other.
+    keys: Vec<u64>,
+    /// The number of outer parts whose keys are settled.
+    settled: usize,
+    memo: Memo<Known>,
+    trial: Trial,
+}
+
+impl Meter {
+    pub const NEW: Self = Self {
         tally: Tally::ZERO,
         parts: Vec::new(),
         keys: Vec::new(),
@@ -31,35 +49,14 @@ pub fn bits(memory: &mut Memory) -> Option<Natural> {
         memo: Memo::EMPTY,
         trial: Trial::NEW,
     };
-    read_back(memory, &mut meter).is_continue().then(|| meter.tally.bits())
-}
 
-/// A subterm that is being measured.
-struct Part {
-    /// Of the part around this one, up to here.
-    before: Tally,
-    height: u64,
-    allocated: u64,
-    depth: Level,
-    key_start: usize,
-}
+    pub fn bits(&self) -> Natural {
+        self.tally.bits()
+    }
 
-struct Meter {
-    /// Of the innermost part.
-    tally: Tally,
-    parts: Vec<Part>,
-    /// The keys of the parts, one after the other.
-    keys: Vec<u64>,
-    /// The number of outer parts whose keys have no young objects.
-    settled: usize,
-    memo: Memo<Known>,
-    trial: Trial,
-}
-
-impl Meter {
-    /// Adds the size of the subterm in the machine if that is known, and else begins a part for it.
+    /// Adds the size of the subterm with the last key if that is known, and else begins a part for it.
     #[inline(never)]
-    fn recall_or_begin(&mut self, key_start: usize, height: u64, allocated: u64, depth: Level) -> bool {
+    fn recall_or_begin(&mut self, key_start: usize, height: u64, effort: u64, depth: Level) -> bool {
         if let Some(known) = self.memo.get(&self.keys[key_start..])
             && self.tally.add_known(known, depth)
         {
@@ -68,15 +65,15 @@ impl Meter {
             return true;
         }
         let before = core::mem::replace(&mut self.tally, Tally::ZERO);
-        self.parts.push(Part { before, height, allocated, depth, key_start });
+        self.parts.push(Part { before, height, effort, depth, key_start });
         false
     }
 
     #[inline(never)]
-    fn complete(&mut self, part: Part, allocated: u64) {
+    fn complete(&mut self, part: Part, effort: u64) {
         let mut tally = core::mem::replace(&mut self.tally, part.before);
         tally.close_at(part.depth);
-        let evaluation = (allocated - part.allocated) / BYTES_PER_WORK;
+        let evaluation = (effort - part.effort) / BYTES_PER_WORK;
         if tally.work + evaluation >= WORK_WORTH_REMEMBERING {
             let key = &self.keys[part.key_start..];
             match self.memo.get(key) {
@@ -109,45 +106,38 @@ impl Reader for Meter {
         self.tally.add_applications(arguments);
     }
 
-    /// Thunks with the same code and fields are the same term, though their values would be built apart.
     #[inline(always)]
-    fn recalls(&mut self, machine: &Machine, depth: Level) -> bool {
-        if !(self.trial.allows() && machine.head().kind() == Kind::THUNK) {
+    fn recalls(&mut self, subterm: &impl Subterm, depth: Level) -> bool {
+        if !(self.trial.allows() && subterm.is_thunk()) {
             return false;
         }
         let key_start = self.keys.len();
-        machine.head().identify_thunk(&mut self.keys);
-        self.recall_or_begin(key_start, machine.frame_height(), machine.allocated(), depth)
+        subterm.thunk_key(&mut self.keys);
+        self.recall_or_begin(key_start, subterm.height(), subterm.effort(), depth)
     }
 
     #[inline(always)]
-    fn skips(&mut self, machine: &Machine, depth: Level) -> ControlFlow<(), Option<Level>> {
-        // Only a function or the value of a thunk can come up again.
-        if (machine.head().as_application().is_some() && machine.arguments() > 0) || !self.trial.allows() {
+    fn skips(&mut self, subterm: &impl Subterm, depth: Level) -> ControlFlow<(), Option<Level>> {
+        if !subterm.can_recur() || !self.trial.allows() {
             return Continue(None);
         }
         let key_start = self.keys.len();
-        machine.identify(&mut self.keys);
-        Continue(
-            self.recall_or_begin(key_start, machine.frame_height(), machine.allocated(), depth)
-                .then_some(depth),
-        )
+        subterm.value_key(&mut self.keys);
+        Continue(self.recall_or_begin(key_start, subterm.height(), subterm.effort(), depth).then_some(depth))
     }
 
     #[inline(always)]
-    fn completes(&mut self, machine: &Machine) {
-        while let Some(part) = self.parts.pop_if(|part| part.height >= machine.frame_height()) {
-            self.complete(part, machine.allocated());
+    fn completes(&mut self, subterm: &impl Subterm) {
+        while let Some(part) = self.parts.pop_if(|part| part.height >= subterm.height()) {
+            self.complete(part, subterm.effort());
         }
     }
-}
 
-impl Weak for Meter {
-    /// A part whose objects have died cannot come up again, so it merges with the part around it.
-    fn update(&mut self, is_major: bool, survivor: Survivor) {
-        self.trial.note_collection();
-        self.memo.update(is_major, survivor);
-        if is_major {
+    /// A part whose key cannot come up again merges with the part around it.
+    fn rename(&mut self, renaming: Renaming) {
+        self.trial.note_renaming();
+        self.memo.rename(renaming);
+        if renaming.is_total {
             self.settled = 0;
         }
         let parts = self.parts.split_off(self.settled);
@@ -159,8 +149,8 @@ impl Weak for Meter {
         for (part, end) in parts.into_iter().zip(ends) {
             let key = &mut keys[part.key_start - base..end];
             merged.add(&part.before);
-            if memo::relocate(key, survivor) {
-                self.settled += usize::from(self.settled == self.parts.len() && !memo::has_young(key));
+            if renaming.apply(key) {
+                self.settled += usize::from(self.settled == self.parts.len() && renaming.settles(key));
                 let before = core::mem::replace(&mut merged, Tally::ZERO);
                 self.parts.push(Part { before, key_start: self.keys.len(), ..part });
                 self.keys.extend_from_slice(key);

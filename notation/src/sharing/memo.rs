@@ -1,18 +1,9 @@
-//! A table whose keys name heap objects without keeping them alive. An entry goes when one of them does.
+//! A table by the keys of subterms. An entry goes when its key can no longer come up.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use crate::executable::machine::{Survivor, is_young};
-
-/// Brings `key` up to date after a collection, unless an object in it has died.
-pub fn relocate(key: &mut [u64], survivor: Survivor) -> bool {
-    key.iter_mut().all(|word| survivor(*word).map(|moved| *word = moved).is_some())
-}
-
-pub fn has_young(key: &[u64]) -> bool {
-    key.iter().any(|&word| is_young(word))
-}
+use super::reader::Renaming;
 
 struct Entry<V> {
     key: Box<[u64]>,
@@ -48,6 +39,7 @@ impl<V> Table<V> {
         self.entries[position].previous = self.buckets[bucket].replace(position as u32);
     }
 
+    #[inline(never)]
     fn insert(&mut self, key: Box<[u64]>, value: V) {
         self.entries.push(Entry { key, value, previous: None });
         if self.entries.len() * 2 <= self.buckets.len() {
@@ -63,33 +55,32 @@ pub fn hash(key: &[u64]) -> u64 {
     key.iter().fold(0, |hash: u64, &word| (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15))
 }
 
-/// Keys with young objects are apart, so that a minor collection has to move only those.
+/// Settled keys are apart, so that most renamings need not look at them.
 pub struct Memo<V> {
-    young: Table<V>,
-    old: Table<V>,
+    recent: Table<V>,
+    settled: Table<V>,
 }
 
 impl<V> Memo<V> {
-    pub const EMPTY: Self = Self { young: Table::EMPTY, old: Table::EMPTY };
+    pub const EMPTY: Self = Self { recent: Table::EMPTY, settled: Table::EMPTY };
 
     pub fn get(&mut self, key: &[u64]) -> Option<&mut V> {
         let hash = hash(key);
-        self.young.get(key, hash).or_else(|| self.old.get(key, hash))
+        self.recent.get(key, hash).or_else(|| self.settled.get(key, hash))
     }
 
-    #[inline(never)]
     pub fn insert(&mut self, key: Box<[u64]>, value: V) {
-        if has_young(&key) { &mut self.young } else { &mut self.old }.insert(key, value);
+        self.recent.insert(key, value);
     }
 
-    pub fn update(&mut self, is_major: bool, survivor: Survivor) {
-        let mut moved = core::mem::replace(&mut self.young, Table::EMPTY).entries;
-        if is_major {
-            moved.append(&mut core::mem::replace(&mut self.old, Table::EMPTY).entries);
+    pub fn rename(&mut self, renaming: Renaming) {
+        let mut entries = core::mem::replace(&mut self.recent, Table::EMPTY).entries;
+        if renaming.is_total {
+            entries.append(&mut core::mem::replace(&mut self.settled, Table::EMPTY).entries);
         }
-        for Entry { mut key, value, .. } in moved {
-            if relocate(&mut key, survivor) {
-                self.insert(key, value);
+        for Entry { mut key, value, .. } in entries {
+            if renaming.apply(&mut key) {
+                if renaming.settles(&key) { &mut self.settled } else { &mut self.recent }.insert(key, value);
             }
         }
     }

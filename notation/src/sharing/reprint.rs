@@ -1,21 +1,18 @@
-//! Prints a subterm that has just been printed by copying its text, without evaluating it again.
+//! Prints a subterm that has just been printed at the same depth by copying its text.
 //!
-//! Two objects with the same code and the same fields are the same term. The table notes only where the
-//! text of each begins, and forgets that once the output buffer is emptied or the objects move.
+//! The table notes only where the text of each begins, and forgets that once the text is sent on or the keys change.
 
 use alloc::boxed::Box;
 use core::ops::ControlFlow;
 
-use birbc_notation::format::Layout;
-use birbc_notation::{Buffer, Level, Piece, Sink, Visitor};
-
 use super::memo::hash;
-use super::read_back::read_back;
+use super::reader::{Reader, Renaming, SHORT_KEY, Subterm};
 use super::replay::Replayer;
 use super::trial::Trial;
-use super::walk::Reader;
-use crate::executable::machine::{Machine, Memory, Object, Survivor, Weak};
-use crate::executable::system::output::{self, Output};
+use crate::layout::Layout;
+use crate::sink::{Buffer, Piece, Sink};
+use crate::token::Level;
+use crate::visitor::Visitor;
 
 const TABLE_BITS: u32 = 8;
 const LINK_TEXTS: usize = 8;
@@ -25,27 +22,16 @@ const MEASURED_PER_LOOKUP: usize = 16;
 /// A copy would leave a gap in a recording, so it ends that. Only a text longer than this is worth it.
 const COPIED_DESPITE_RECORDING: usize = 1 << 10;
 
-/// Pops a term and prints its normal form to standard output. Breaks if the layout does.
-pub fn print(memory: &mut Memory, layout: impl Layout) -> ControlFlow<()> {
-    let table = alloc::vec![Entry::default(); 1 << TABLE_BITS].into();
-    // There is no variable at depth zero.
-    let links = [((Level(0), Level(0)), Piece::of(b"")); LINK_TEXTS];
-    read_back(
-        memory,
-        &mut Reprinter { replayer: Replayer::new(layout), table, oldest: 0, trial: Trial::NEW, links },
-    )
-}
-
 #[derive(Clone, Copy, Default)]
 struct Entry {
-    words: [u64; 6],
+    key: [u64; SHORT_KEY],
     depth: Level,
     /// Zero until it is needed.
     length: u32,
     start: u64,
 }
 
-struct Reprinter<L> {
+pub struct Reprinter<L> {
     replayer: Replayer<L>,
     table: Box<[Entry]>,
     /// Entries that start before this position in the output are void.
@@ -56,15 +42,22 @@ struct Reprinter<L> {
 }
 
 impl<L: Layout> Reprinter<L> {
+    pub fn new(layout: L) -> Self {
+        let table = alloc::vec![Entry::default(); 1 << TABLE_BITS].into();
+        // These match nothing, since there is no variable at depth zero.
+        let links = [((Level(0), Level(0)), Piece::of(b"")); LINK_TEXTS];
+        Self { replayer: Replayer::new(layout), table, oldest: 0, trial: Trial::NEW, links }
+    }
+
+    /// Returns whether it has copied the text.
     #[inline(never)]
-    fn copy_or_note(&mut self, subterm: Object, depth: Level) -> bool {
+    fn copy_or_note(&mut self, key: [u64; SHORT_KEY], depth: Level) -> bool {
         let recorder = &mut self.replayer.recorder;
-        let (words, position) = (subterm.resolved().contents(), Output.position());
-        let hash = hash(&words).wrapping_add(u64::from(depth.0) << (64 - TABLE_BITS));
+        let hash = hash(&key).wrapping_add(u64::from(depth.0) << (64 - TABLE_BITS));
         let entry = &mut self.table[(hash >> (64 - TABLE_BITS)) as usize];
         if entry.start >= self.oldest.max(recorder.visitor.after_constant())
             && entry.depth == depth
-            && entry.words.iter().eq(&words)
+            && entry.key.iter().eq(&key)
         {
             let measure = |text: &[u8]| {
                 if entry.length == 0 {
@@ -76,17 +69,17 @@ impl<L: Layout> Reprinter<L> {
                 }
                 entry.length as usize
             };
-            if let Some(length @ 1..) = Output.since(entry.start).map(measure)
+            if let Some(length @ 1..) = recorder.visitor.out().since(entry.start).map(measure)
                 && (length > COPIED_DESPITE_RECORDING || !recorder.is_on())
             {
                 recorder.stop();
-                output::repeat_from(entry.start, length);
+                recorder.visitor.out().repeat_from(entry.start, length);
                 recorder.visitor.skip_argument();
                 return true;
             }
         }
-        if !output::is_held_back() {
-            *entry = Entry { words, depth, length: 0, start: position };
+        if !recorder.visitor.out().is_held_back() {
+            *entry = Entry { key, depth, length: 0, start: recorder.visitor.out().position() };
         }
         false
     }
@@ -99,13 +92,13 @@ impl<L: Layout> Reader for Reprinter<L> {
     }
 
     #[inline(always)]
-    fn skips(&mut self, machine: &Machine, depth: Level) -> ControlFlow<(), Option<Level>> {
-        self.replayer.skips(machine, depth)
+    fn skips(&mut self, subterm: &impl Subterm, depth: Level) -> ControlFlow<(), Option<Level>> {
+        self.replayer.skips(subterm, depth)
     }
 
     #[inline(always)]
-    fn completes(&mut self, machine: &Machine) {
-        self.replayer.completes(machine);
+    fn completes(&mut self, subterm: &impl Subterm) {
+        self.replayer.completes(subterm);
     }
 
     #[inline(always)]
@@ -116,29 +109,27 @@ impl<L: Layout> Reader for Reprinter<L> {
         let layout = &mut self.replayer.recorder.visitor;
         let (key, text) = &mut self.links[variable.0 as usize % LINK_TEXTS];
         while *key != (depth, variable) && count > 0 {
-            let start = Output.position();
+            let start = layout.out().position();
             layout.link(depth, variable)?;
             count -= 1;
             let as_piece = |text: &[u8]| (text.len() <= Piece::CAPACITY).then(|| Piece::of(text));
-            if let Some(piece) = Output.since(start).and_then(as_piece) {
+            if let Some(piece) = layout.out().since(start).and_then(as_piece) {
                 (*key, *text) = ((depth, variable), piece);
             }
         }
         let text = *text;
-        (0..count).for_each(|_| Output.pieces([text]));
+        (0..count).for_each(|_| layout.out().pieces([text]));
         layout.skip_links(count);
         ControlFlow::Continue(())
     }
 
     #[inline(always)]
-    fn recalls(&mut self, machine: &Machine, depth: Level) -> bool {
-        self.trial.allows() && self.copy_or_note(machine.head(), depth)
+    fn recalls(&mut self, subterm: &impl Subterm, depth: Level) -> bool {
+        self.trial.allows() && self.copy_or_note(subterm.short_key(), depth)
     }
-}
 
-impl<L> Weak for Reprinter<L> {
-    fn update(&mut self, is_major: bool, survivor: Survivor) {
-        self.replayer.update(is_major, survivor);
-        self.oldest = Output.position() + 1;
+    fn rename(&mut self, renaming: Renaming) {
+        self.replayer.rename(renaming);
+        self.oldest = self.replayer.recorder.visitor.out().position() + 1;
     }
 }

@@ -5,8 +5,8 @@ const TRIAL: u64 = 1 << 10;
 /// The most lookups that past savings can pay for.
 const MOST_EARNED: u64 = 64 << 10;
 /// Where evaluating takes nearly all the time, lookups are cheap beside it. So a pause also ends after this many
-/// collections.
-const COLLECTIONS_PER_PAUSE: u64 = 64;
+/// renamings, which come at a pace that follows the time spent.
+const RENAMINGS_PER_PAUSE: u64 = 64;
 
 /// A pause leaves out `PAUSE` lookups.
 pub struct Trial<const PAUSE: u64 = { 64 << 10 }> {
@@ -28,8 +28,8 @@ impl<const PAUSE: u64> Trial<PAUSE> {
         true
     }
 
-    pub fn note_collection(&mut self) {
-        self.pause_left = self.pause_left.saturating_sub(PAUSE / COLLECTIONS_PER_PAUSE);
+    pub fn note_renaming(&mut self) {
+        self.pause_left = self.pause_left.saturating_sub(PAUSE / RENAMINGS_PER_PAUSE);
     }
 
     /// A lookup saved as much as this many cost.

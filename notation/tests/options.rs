@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use birbc_notation::modes::IoMode;
+use birbc_notation::options::Options;
 use birbc_notation::quantity::ByteSize;
-use birbc_runtime::options::Options;
 
 fn parse(line: &str) -> Result<Options, String> {
     Options::parse(line.split(' '))

@@ -5,11 +5,29 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::time::Duration;
 
-use birbc_notation::modes::{Format, IoMode};
-use birbc_notation::quantity::{ByteSize, parse_seconds};
+use crate::modes::{Format, IoMode};
+use crate::quantity::{ByteSize, parse_seconds};
 
-/// The part of `--help` after `--io` and `--format`.
-pub const HELP: &str = "  --max-memory SIZE  Stop past this much heap and stack, such as 512M or 4G
+pub const HELP: &str = "
+Options:
+  --io MODE          How the term meets standard input and output:
+                       none    print its normal form, and read nothing
+                       sheep   a filter on Sheep's bit streams
+                       bytes   a filter on BLC lists of bytes
+                       bits    a filter on BLC lists of bits, written as 0 and 1
+                       chars   a filter on bruijn strings
+                       bruijn  apply it to a bruijn string, and print the normal form
+                       lazyk   a filter on Lazy K's endless lists of Church numerals
+                       ulamb   a filter on Universal Lambda's lists of Church numerals
+  --format FORMAT    How a normal form is printed; here Church 2:
+                       birb      [[(1 (1 0))]], with birds where they fit
+                       debruijn  [[(1 (1 0))]]
+                       lambda    λa.λb.a (a b)
+                       blc       0000011100111010
+                       size      16, its length in BLC bits
+                       value     2u
+                       bruijn    the term, its value and its names, a line each
+  --max-memory SIZE  Stop past this much heap and stack, such as 512M or 4G
                      [default: three quarters of the memory at hand]
   --timeout SECONDS  Stop after this long, such as 10 or 0.5
   --stats            Report time, allocation and peak memory on standard error

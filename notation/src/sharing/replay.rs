@@ -1,4 +1,4 @@
-//! Evaluates the body of a costly function once, however often the function occurs in a normal form.
+//! Has the body of a costly function evaluated once, however often the function occurs in a normal form.
 //!
 //! A thunk keeps its value, but a function is applied to fresh variables wherever it is met. So what the visitor
 //! gets for a function is recorded, and is kept if evaluating took far more than replaying would.
@@ -7,15 +7,14 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::ControlFlow::{self, Continue};
 
-use birbc_notation::recording::{LONGEST_RECORDING, Recorder, Recording};
-use birbc_notation::{Level, Visitor};
-
-use super::memo::{self, Memo};
+use super::memo::Memo;
+use super::reader::{Reader, Renaming, Subterm};
+use super::recording::{LONGEST_RECORDING, Recorder, Recording};
 use super::trial::Trial;
-use super::walk::Reader;
-use crate::executable::machine::{Machine, Survivor, Weak};
+use crate::token::Level;
+use crate::visitor::Visitor;
 
-/// The measure of work is allocation. A lookup takes as long as this many bytes, and as this many recorded steps.
+/// A lookup takes as long as allocating this many bytes, and as recording this many steps.
 const BYTES_PER_LOOKUP: u64 = 512;
 const STEPS_PER_LOOKUP: usize = 4;
 
@@ -25,11 +24,11 @@ struct Part {
     height: u64,
     depth: Level,
     position: usize,
-    allocated: u64,
+    effort: u64,
 }
 
 pub struct Replayer<V> {
-    pub recorder: Recorder<V>,
+    pub(super) recorder: Recorder<V>,
     known: Known,
 }
 
@@ -55,26 +54,32 @@ impl<V: Visitor> Reader for Replayer<V> {
     }
 
     #[inline(always)]
-    fn skips(&mut self, machine: &Machine, depth: Level) -> ControlFlow<(), Option<Level>> {
+    fn skips(&mut self, subterm: &impl Subterm, depth: Level) -> ControlFlow<(), Option<Level>> {
         if !self.known.trial.allows() {
             return Continue(None);
         }
         let mut key = Vec::new();
-        machine.identify(&mut key);
+        subterm.value_key(&mut key);
         if let Some((recording, bytes)) = self.known.recordings.get(&key) {
             self.known.trial.earn(*bytes / BYTES_PER_LOOKUP);
             return recording.replay(&mut self.recorder, depth).map_continue(Some);
         }
-        let (height, allocated) = (machine.frame_height(), machine.allocated());
-        self.known.begin(&mut self.recorder, Part { key: key.into(), height, depth, position: 0, allocated });
+        let (height, effort) = (subterm.height(), subterm.effort());
+        self.known.begin(&mut self.recorder, Part { key: key.into(), height, depth, position: 0, effort });
         Continue(None)
     }
 
     #[inline(always)]
-    fn completes(&mut self, machine: &Machine) {
+    fn completes(&mut self, subterm: &impl Subterm) {
         if self.recorder.is_on() {
-            self.known.complete(&mut self.recorder, machine.frame_height(), machine.allocated());
+            self.known.complete(&mut self.recorder, subterm.height(), subterm.effort());
         }
+    }
+
+    fn rename(&mut self, renaming: Renaming) {
+        self.known.recordings.rename(renaming);
+        self.known.parts.retain_mut(|part| renaming.apply(&mut part.key));
+        self.known.trial.note_renaming();
     }
 }
 
@@ -90,11 +95,11 @@ impl Known {
     }
 
     #[cold]
-    fn complete(&mut self, recorder: &mut Recorder<dyn Visitor + '_>, height: u64, allocated: u64) {
+    fn complete(&mut self, recorder: &mut Recorder<dyn Visitor + '_>, height: u64, effort: u64) {
         // Of a list that ends here, each tail would be kept whole. Only the first few are.
         let mut room = LONGEST_RECORDING;
         while let Some(part) = self.parts.pop_if(|part| part.height >= height) {
-            let (steps, bytes) = (recorder.position() - part.position, allocated - part.allocated);
+            let (steps, bytes) = (recorder.position() - part.position, effort - part.effort);
             if bytes / BYTES_PER_LOOKUP > (1 + steps / STEPS_PER_LOOKUP) as u64 && steps <= room {
                 room -= steps;
                 self.recordings.insert(part.key, (recorder.since(part.position, part.depth), bytes));
@@ -103,13 +108,5 @@ impl Known {
         if self.parts.is_empty() {
             recorder.stop();
         }
-    }
-}
-
-impl<V> Weak for Replayer<V> {
-    fn update(&mut self, is_major: bool, survivor: Survivor) {
-        self.known.recordings.update(is_major, survivor);
-        self.known.parts.retain_mut(|part| memo::relocate(&mut part.key, survivor));
-        self.known.trial.note_collection();
     }
 }

@@ -3,11 +3,14 @@
 use core::mem::{replace, take};
 use core::ops::ControlFlow::{self, Continue};
 
+use crate::sink::Buffer;
 use crate::token::{Level, Printer, Token};
 use crate::visitor::{Atom, Cursor, Visitor};
 
 /// A format in which an argument's text depends only on that argument and its depth, so that it can be copied.
 pub trait Layout: Visitor {
+    fn out(&mut self) -> &mut impl Buffer;
+
     /// A lambda with so many `arguments` begins, which no normal form has. The lambda is visited like an argument
     /// other than a last one, so [`Visitor::end`] gets back the number that this returns.
     fn redex(&mut self, arguments: usize) -> u64;
@@ -54,7 +57,7 @@ pub struct TokenPrinter<L> {
 
 impl<L: Layout> TokenPrinter<L> {
     /// For a term that has `depth` lambdas around it.
-    pub(super) fn under(depth: Level, layout: L) -> Self {
+    pub(crate) fn under(depth: Level, layout: L) -> Self {
         Self { layout, outermost: depth, cursor: Cursor::at(depth), applications: 0 }
     }
 }
