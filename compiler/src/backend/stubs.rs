@@ -28,6 +28,7 @@ pub fn partial_header(arguments: u8) -> Symbol {
 
 pub fn emit(asm: &mut Assembler, stub: Stub, state: State) {
     match stub {
+        // No jump tests for one beforehand: most thunks are overwritten in place, so this is under 1.5% of a profile.
         Stub::Indirection => {
             let object = asm.load(state.object, 1);
             asm.enter(State { object, ..state });

@@ -18,6 +18,8 @@ const CHECK_EVERY: usize = 2 << 20;
 const STACK: usize = 8 << 20;
 
 /// The system's allocator, which ends the process in good order when memory runs out.
+///
+/// It asks for no huge pages: they spare a very large compile most of its page faults, but none of its time.
 pub struct Allocator;
 
 // SAFETY: each method returns what `System` gives for the same arguments, or does not return.

@@ -17,7 +17,8 @@ const HUGE_TREE: usize = 4_000_000;
 const MAX_ROUNDS_IF_HUGE: usize = 2;
 /// Rounds end when one rewrites less than this share of the tree.
 const NODES_PER_REWRITE: usize = 2000;
-/// How many nodes inlining may copy in all: so many for each of the program's, and so many more.
+/// How many nodes inlining may copy in all: so many for each of the program's, and so many more. A cap would not
+/// even save space: at four million nodes it makes lambda-8cc's executable two fifths larger.
 const FUEL_PER_NODE: usize = 4;
 const FUEL_FOR_ANY_PROGRAM: usize = 20_000;
 

@@ -1,4 +1,5 @@
-//! Finds out what a term is by how it behaves: applies it to markers, and sees which comes back.
+//! Finds out what a term is by how it behaves: applies it to *markers*, which are variables, and sees which comes
+//! back with how many arguments. With markers 0 and 1, true gives `0`, false `1`, and a pair `0 head tail 1`.
 //!
 //! Terms that are evaluated already and have the usual shape are read without running anything.
 
@@ -30,7 +31,7 @@ impl Prober {
         Self { markers: [0, 1, 2].map(|level| machine.variable(Level(level))) }
     }
 
-    /// Applies the head to `count` markers, and leaves the frame and the answer's arguments on the stack.
+    /// Applies the head to `first`, if any, and to `count` markers. Leaves a frame and the answer's arguments on the stack.
     #[inline(always)]
     fn ask(&self, machine: &mut Machine, first: Option<Object<'static>>, count: usize) -> Answer {
         machine.push_frame(0);
@@ -48,7 +49,7 @@ impl Prober {
         }
     }
 
-    /// Pushes the arguments that a term gives to its one parameter, the first on top.
+    /// Pops `λk. k a₁ … aₙ` and pushes its parts, with `a₁` on top.
     pub fn spread(&self, machine: &mut Machine) {
         machine.set_head(machine.pop_object());
         self.ask(machine, None, 1);

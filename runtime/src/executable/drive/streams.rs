@@ -77,6 +77,8 @@ pub fn write_endless_numerals(memory: &mut Memory) -> Result<u8, Malformed> {
     }
 }
 
+/// Cells come in twos: one that says whether the stream goes on, and then a bit. A cell need not be a pair, so any
+/// other is applied to true for its content and to false for the rest.
 pub fn write_marked_bits(memory: &mut Memory) -> Result<(), Malformed> {
     let mut machine = memory.machine();
     let (prober, one) = (Prober::new(&machine), machine.boolean(true));

@@ -14,7 +14,7 @@ use crate::executable::machine::{Machine, Memory, Stop, Survivor, Weak, is_young
 use crate::executable::system::finish;
 use crate::status::Status;
 
-/// Added to the depth in the frame of a whole term.
+/// Added to the depth in the frame below a whole term, where the walk has to stop.
 pub const WHOLE_TERM: u64 = 1 << 32;
 
 /// How often to try whether a variable with one argument begins a chain, `f (g (f …))`, which has a

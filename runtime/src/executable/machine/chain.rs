@@ -7,9 +7,9 @@ use super::{Machine, Object, STEP};
 use crate::abi::Exit;
 
 impl Machine<'_> {
-    /// The head is a variable with one argument. Enters that argument, and so on for as long as it is a
-    /// variable with one argument too. Returns how many of those it put in `links`. Unless they fill
-    /// that, it stops in mid-run.
+    /// The head is a variable with one argument. Evaluates that argument, and goes on inwards for as long as the
+    /// result is again a variable with one argument, a *link*. Puts those variables in `links`, and returns their
+    /// number. If that is less than `N`, the machine holds the next argument, and its run may be unfinished.
     #[inline(never)]
     pub fn follow_chain<const N: usize>(&mut self, links: &mut [Level; N]) -> usize {
         let mut registers = self.registers();
@@ -21,7 +21,7 @@ impl Machine<'_> {
                 (registers.object, registers.stack) = (*(top as *const u64), top + STEP);
                 (enter(&mut registers), Object::at(registers.object))
             };
-            // With the same stack pointer there is no room for a frame other than the driver's.
+            // A stack pointer that is back where it was means exactly one argument above the driver's frame.
             let Some(variable) = head.as_variable().filter(|_| exit == Exit::VALUE && registers.stack == top)
             else {
                 break;

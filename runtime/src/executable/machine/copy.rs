@@ -1,4 +1,5 @@
-//! One copying collection: moves what the roots reach, breadth first.
+//! One copying collection, by Cheney's algorithm: it copies what the roots refer to, and then scans the copies in
+//! order and copies what they refer to. So the copies are the work list, and there is no recursion.
 //!
 //! An object leaves the nursery for a survivor space, and that for the old generation. What an old
 //! object reaches is promoted at once, since it lives until the next major collection anyway.
@@ -91,7 +92,8 @@ impl<const MAJOR: bool> Condemned<MAJOR> {
     }
 }
 
-/// A space that is being filled. The bounds are copies, which the optimiser can keep in registers.
+/// A space that is being filled. The objects from `scanned` to `top` have yet to have their fields visited.
+/// `top` and `limit` are copied out of the space, so that they can stay in registers.
 struct Destination<'a> {
     space: &'a mut Space,
     scanned: u64,
@@ -104,7 +106,7 @@ impl<'a> Destination<'a> {
         Self { scanned: space.top, top: space.top, limit: space.end - Space::SLACK, space }
     }
 
-    /// Moves the object at `from`, giving it `header`.
+    /// Copies the object at `from`, two fields at a time, and leaves the new address in its old place.
     ///
     /// # Safety
     /// `from` must be a condemned object with as many fields as `header` says.
@@ -136,7 +138,7 @@ impl<'a> Destination<'a> {
 
 pub struct Copier<'a, const MAJOR: bool> {
     condemned: Condemned<MAJOR>,
-    /// The objects that get to stay young, unless an old one reaches them.
+    /// The objects that go to the survivor space and not the old one, unless an old object reaches them.
     ageing: Span,
     survivors: Destination<'a>,
     old: Destination<'a>,
@@ -170,6 +172,7 @@ impl<'a, const MAJOR: bool> Copier<'a, MAJOR> {
             }
             let moved = loop {
                 let header = Header(*word(address));
+                // One test finds the three rare cases: moved already, an indirection, or a black hole.
                 if (header.0 as i64) < 0 {
                     if header.0 >= MOVED {
                         break header.0 & !MOVED;
@@ -192,7 +195,7 @@ impl<'a, const MAJOR: bool> Copier<'a, MAJOR> {
         }
     }
 
-    /// Visits the words of `roots`, and returns the end of the last one that is young now.
+    /// Visits the words of `roots`, and returns the address from which on none refers to a young object.
     ///
     /// # Safety
     /// Each word must hold the address of an object, or a number outside the heap.
@@ -223,6 +226,7 @@ impl<'a, const MAJOR: bool> Copier<'a, MAJOR> {
         end
     }
 
+    /// Returns the address after `object`, and whether it refers to a young one now.
     #[inline(always)]
     unsafe fn visit_fields<const PROMOTE: bool>(&mut self, object: u64) -> (u64, bool) {
         // SAFETY: the caller's object is valid, so its fields are valid slots.

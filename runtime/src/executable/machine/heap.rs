@@ -3,7 +3,12 @@
 //! ```text
 //! executable | survivors | nursery | survivors | remembered set | stack | old | old
 //! ```
-//! The nursery lies between the survivor spaces, so that it forms one range with either.
+//! Objects are made in the nursery. A *minor* collection copies those that live to the empty survivor space, and the
+//! earlier survivors to the old space. A *major* one also copies the old space to the other. The nursery lies between
+//! the survivor spaces, so that with either it forms one range, and one comparison says whether an object has to move.
+//!
+//! The *remembered set* lists the old objects that may refer to young ones. Generated code adds to it when it
+//! overwrites an old thunk: that is the *write barrier*.
 
 use alloc::vec::Vec;
 use core::mem;
@@ -19,10 +24,11 @@ use crate::executable::system::statistics::STATISTICS;
 
 /// Small enough to stay in the second-level cache.
 const SMALLEST_NURSERY: u64 = 512 << 10;
-/// Small enough to stay in the last-level cache.
+/// Small enough to stay in the last-level cache. With 32 MiB a prime sieve takes a third longer and twice the memory,
+/// and with 4 MiB a longer one takes twice the time.
 const LARGEST_NURSERY: u64 = 8 << 20;
 const NURSERY_FLOOR: u64 = NURSERY_END - (256 << 20);
-/// The nursery's last page is slack, as in a [`Space`].
+/// Leaves room for the page after the nursery, which is mapped since copying reads past the end of an object.
 const UPPER_SURVIVORS: u64 = NURSERY_END + linux::HUGE_PAGE;
 const SMALLEST_OLD_GENERATION: u64 = 128 << 10;
 /// An emptied old space up to this large stays mapped for the next major collection.
@@ -33,7 +39,7 @@ const OLD_GROWTH: u64 = 3;
 /// Gives the new address of the object that was at an address, unless that has died.
 pub type Survivor<'a> = &'a dyn Fn(u64) -> Option<u64>;
 
-/// Told after each collection what became of objects that it refers to without keeping them alive.
+/// Something that holds addresses without keeping their objects alive. It is told of each collection.
 pub trait Weak {
     fn update(&mut self, is_major: bool, survivor: Survivor);
 }
@@ -52,12 +58,13 @@ pub struct Heap {
     old: Space,
     spare_old: Space,
     major_threshold: u64,
-    /// The mapped end of the set that the write barrier fills, which starts after [`REMEMBERED_TOP`].
+    /// The array that the write barrier fills is mapped from `barrier_start` up to here.
     barrier_end: u64,
     barrier_start: u64,
     /// The old objects that the last collection left referring to survivors.
     remembered: Vec<u64>,
-    /// While much of a grown nursery survives, most of that would only be copied twice.
+    /// Whether to promote straight from the nursery. While much of a large one survives, most of that is there to
+    /// stay, and a stop in the survivor space would only copy it twice.
     skips_ageing: bool,
     stress: bool,
 }
@@ -65,6 +72,7 @@ pub struct Heap {
 impl Heap {
     /// Sets up the heap and the stack. With `stress`, every allocation collects.
     pub fn new(stress: bool) -> (Self, Registers) {
+        // Each region that can grow has address space for the whole budget, so none runs into the next.
         let spacing = (budget::limit() + 1).next_multiple_of(4 << 30);
         let [barrier_start, _, stack_base] = [0, 1, 2].map(|n| (4 << 30) + n * spacing);
         stack::create(stack_base);
@@ -140,6 +148,7 @@ impl Heap {
 
         let survived = copied.saturating_sub(aged);
         self.skips_ageing = survived > self.nursery_size / 4 && self.nursery_size >= 4 * SMALLEST_NURSERY;
+        // A larger nursery makes collections rarer, which is worth its cache misses only if they have much to do.
         let work = survived.max(self.survivors.used()) + scanned / 8;
         if work > self.nursery_size / 16 && self.nursery_size * 8 <= budget::left() {
             self.nursery_size = (self.nursery_size * 2).min(Self::largest_nursery());
@@ -161,7 +170,7 @@ impl Heap {
         STATISTICS.major_collections.add(1);
         let copied = self.old.used() + self.survivors.used();
         STATISTICS.copied.add(copied);
-        // What was promoted of late may have been garbage that only dead old objects reached.
+        // Minor collections take dead old objects for roots, so the nursery may have grown for the sake of garbage.
         while copied < self.nursery_size / 64 && self.nursery_size > SMALLEST_NURSERY {
             self.nursery_size /= 2;
         }
@@ -189,7 +198,7 @@ impl Heap {
                 }
                 copier.drain();
             }
-            // The object being entered goes on the stack, which saves a second copy of the visiting code.
+            // The object being entered goes on the stack for a moment, to be visited by the same loop as the rest.
             let top = registers.stack - WORD as u64;
             (top as *mut u64).write_volatile(registers.object);
             let young_end = copier.visit_roots(top..stack::lowest_sealed());
@@ -205,7 +214,8 @@ impl Heap {
     /// Chooses the size of the old generation at which to collect it next.
     fn plan_major(&mut self, stack: u64) {
         let live = self.old.used();
-        // With this little to copy, every collection is best a major one: it does not take dead old objects for roots.
+        // With this little alive a major collection is as cheap as a minor one, and no dead old object keeps young
+        // ones alive. So every collection is a major one.
         if live + stack < SMALLEST_NURSERY / 128 && !self.stress {
             self.major_threshold = 0;
             return;
@@ -220,7 +230,7 @@ impl Heap {
         let room = budget::left() + self.old.mapped() + self.spare_old.mapped();
         let room = room.saturating_sub(3 * Self::largest_nursery());
         let affordable = (room / 2).max(live + live / 4);
-        // Past that a collection could not finish, so the rest of the memory is better spent without.
+        // Without room for a copy a major collection would fail, so the program runs on without any.
         self.major_threshold = if live * 2 > room { u64::MAX } else { wanted.min(affordable) };
     }
 
@@ -241,7 +251,8 @@ impl Heap {
             self.nursery_mapped = size;
         }
 
-        // A thunk has three words or more and is overwritten once. The set is seldom touched, so it is not charged.
+        // The barrier never checks for room. It adds one word for a thunk, which has three or more and is overwritten
+        // once, so a third of the old space is enough. Few of these pages are touched, so the budget is not charged.
         let barrier_end = self.barrier_start + (self.old.mapped() / 3).next_multiple_of(PAGE);
         if barrier_end > self.barrier_end {
             linux::map_at(self.barrier_end, barrier_end - self.barrier_end)

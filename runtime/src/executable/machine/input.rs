@@ -17,7 +17,7 @@ const CELLS_AT_ONCE: usize = 256;
 type Cell = [u64; 3];
 
 pub struct Input {
-    /// The elements that each byte becomes: equally many for all, in the order of the bytes.
+    /// The list elements that a byte becomes: first those of byte 0, then as many of byte 1, and so on to 255.
     elements: Vec<Object<'static>>,
     /// The list that follows the last byte: a value with at most two fields.
     end: Object<'static>,
@@ -35,7 +35,7 @@ impl Input {
         self.elements.len() / 256
     }
 
-    /// Where in the buffer the next bytes are: nowhere at the end of the input.
+    /// The place in the buffer of the next few bytes, after reading more if need be. Empty at the end of the input.
     fn take(&mut self) -> Range<usize> {
         if self.unread.is_empty() {
             output::flush_settled();

@@ -1,6 +1,8 @@
 //! The machine that generated code runs on, behind a safe interface for the drivers.
 //!
-//! A driver keeps everything that has to outlive a collection on the machine's stack.
+//! A driver sets the *head*, the object to enter, pushes a frame and then arguments, and runs the machine until the
+//! result shows its outermost shape. That is a function, or is *neutral*: a variable or constant, perhaps applied.
+//! Any run may move objects, so a driver keeps all that it still needs on the machine's stack.
 
 mod arithmetic;
 mod chain;
@@ -31,7 +33,8 @@ use crate::abi::{Builtin, Exit, Header, NUMBER, NURSERY_END, WORD};
 use crate::status::Status;
 
 const STEP: u64 = WORD as u64;
-/// Added to a number of the driver's on the stack. Such a *mark* also serves as the driver's frame.
+/// A driver's number on the stack, a *mark*, has this bit set. So the collector does not take it for an address,
+/// and generated code that finds one as its frame knows to leave for the driver.
 const MARK: u64 = 1 << 63;
 
 /// The outermost variables exist once, outside the heap. That saves allocating them, and closures that capture
@@ -54,7 +57,8 @@ pub enum Stop {
 /// A run that waits for a comparison: the frame to go on with.
 pub struct Suspended(u64);
 
-/// The state that changes in every step. A driver has it as a local, so that it can stay in registers.
+/// The four registers of generated code, borrowed from [`Memory`]. A driver has this as a local variable, so that
+/// they can stay in the processor's registers between runs.
 pub struct Machine<'a> {
     head: Cell<u64>,
     stack: Cell<u64>,
@@ -101,7 +105,7 @@ impl Memory {
         self.heap.count_allocation(self.registers.heap);
     }
 
-    /// Supplies what generated code left for.
+    /// Does what generated code has asked for with `exit`, so that the run can go on.
     #[cold]
     fn serve(&mut self, exit: Exit, weak: &mut dyn Weak) {
         match exit {
@@ -149,7 +153,8 @@ impl Machine<'_> {
         self.frame.set(registers.frame);
     }
 
-    /// Hands the whole state to `work`, so that a call need not take the machine out of the registers.
+    /// Calls `work` with the registers stored in [`Memory`]. Passing `self` to a function that is not inlined would
+    /// force it into memory for the whole of the caller's loop.
     #[inline(always)]
     pub fn lend(&mut self, work: impl FnOnce(&mut Memory)) {
         self.memory.registers = self.registers();
@@ -219,7 +224,8 @@ impl Machine<'_> {
         self.frame.set(self.stack.get());
     }
 
-    /// Makes the top of the stack the frame, and returns whether that is a mark. If not, a frame must be pushed.
+    /// Returns whether the top of the stack is a mark, which then is the frame. If it is not, the caller must push a
+    /// frame before the next run.
     #[inline(always)]
     pub fn take_over_frame(&self) -> bool {
         self.frame.set(self.stack.get());
@@ -285,7 +291,7 @@ impl Machine<'_> {
         Suspended(self.frame.get())
     }
 
-    /// Goes back to the frame of a run. The stack must be as that run left it, less the arguments that it used.
+    /// Goes back to the frame of a suspended run. Whatever was pushed since must have been popped.
     pub fn resume(&self, run: Suspended) {
         self.frame.set(run.0);
     }

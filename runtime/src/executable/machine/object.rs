@@ -54,7 +54,7 @@ impl<'machine> Object<'machine> {
         Header(self.word(0))
     }
 
-    /// The same as the header's kind, but one comparison with memory.
+    /// The same as `header().kind()`, but it loads only the one byte, which needs no shift.
     #[inline(always)]
     pub fn kind(self) -> Kind {
         // SAFETY: both targets are little-endian, so the kind is the header's last byte.
@@ -71,7 +71,7 @@ impl<'machine> Object<'machine> {
         self.header() == descriptor::header(builtin)
     }
 
-    /// The object that this one stands for.
+    /// The object at the end of any indirections.
     #[inline(always)]
     pub fn resolved(mut self) -> Self {
         while self.kind() == Kind::INDIRECTION {
@@ -80,8 +80,8 @@ impl<'machine> Object<'machine> {
         self
     }
 
-    /// Whether the header is that of `first`, if it is that or `second`'s. No branch depends on which,
-    /// since the bits of a stream follow no pattern.
+    /// True for a `first`, false for a `second`, and nothing for any other object. The bits of a stream follow no
+    /// pattern, so a branch on which it is would often be mispredicted; `black_box` keeps the compiler from making one.
     #[inline(always)]
     fn which_of(self, first: Builtin, second: Builtin) -> Option<bool> {
         let [to_first, to_second] =

@@ -12,7 +12,7 @@ use crate::executable::system::linux::{self, PAGE, Signal, SignalFacts};
 use crate::executable::system::{Shared, budget, finish};
 use crate::status::Status;
 
-/// Sealing less than this costs more than scanning it.
+/// The unit of sealing. For less, the system call and the fault cost more than scanning would.
 const PIECE: u64 = 256 << 10;
 
 static IS_FIXED: Shared = Shared::new(0);
@@ -70,7 +70,8 @@ pub fn unseal_below(address: u64) {
     }
 }
 
-/// Seals what is worth it of the stack from `address` on, which refers to no young object.
+/// Seals the stack from `address` on, which refers to no young object. Half a piece stays writable, so that a
+/// program that pops a little does not fault at once.
 pub fn seal_from(address: u64) {
     let (start, end) = ((address + PIECE / 2).next_multiple_of(PIECE), lowest_sealed());
     // SAFETY: `on_fault` unseals on a write.

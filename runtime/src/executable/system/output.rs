@@ -1,4 +1,7 @@
 //! Buffered standard output, which the timer's handler can flush at any moment.
+//!
+//! The program appends, and publishes its text by raising `FILLED`. The handler only writes out and raises `WRITTEN`.
+//! Text stays in the buffer until that is full, since formats copy from it.
 
 use core::cell::UnsafeCell;
 use core::sync::atomic::Ordering;
@@ -9,7 +12,7 @@ use super::{Shared, console};
 
 const CAPACITY: usize = 64 << 10;
 
-/// Has room to repeat all that it holds.
+/// Twice the capacity, so that text can be stored first and the test for a full buffer made afterwards.
 struct Bytes(UnsafeCell<[u8; 2 * CAPACITY]>);
 
 // SAFETY: there is one thread. It writes only above `FILLED`, and handlers read only below.
@@ -18,10 +21,13 @@ unsafe impl Sync for Bytes {}
 static BUFFER: Bytes = Bytes(UnsafeCell::new([0; _]));
 /// Less than [`CAPACITY`] between calls. Handlers leave it alone.
 static FILLED: Shared = Shared::new(0);
+/// How much of the buffer has gone out already.
 static WRITTEN: Shared = Shared::new(0);
 /// The bytes of output before those in the buffer.
 static EMPTIED: Shared = Shared::new(0);
+/// Until the output reaches this position, its end may still be taken back.
 static HELD_UNTIL: Shared = Shared::new(0);
+/// Nonzero during a write, which a handler must then not begin again.
 static FLUSHING: Shared = Shared::new(0);
 
 pub struct Output;
@@ -39,7 +45,7 @@ fn buffer() -> *mut u8 {
     BUFFER.0.get().cast()
 }
 
-/// Returns `start`.
+/// Stores all of `bytes`, of which the caller may publish fewer. Returns `start`.
 #[inline(always)]
 fn store<const N: usize>(start: usize, bytes: [u8; N]) -> usize {
     const { assert!(N <= Piece::CAPACITY) };
@@ -133,7 +139,7 @@ impl Buffer for Output {
     }
 }
 
-/// How much of the buffer is certain.
+/// How much of the buffer can no longer be taken back.
 fn settled() -> u64 {
     let held = if Output.is_held_back() { HELD_BACK as u64 } else { 0 };
     FILLED.get().saturating_sub(held).max(WRITTEN.get())
@@ -152,12 +158,12 @@ fn empty() {
     });
 }
 
-/// Writes what is certain, unless this call interrupts one that is doing so.
+/// Writes what can no longer be taken back. Does nothing in a handler that has interrupted a write.
 pub fn flush_settled() {
     exclusively(|| write_up_to(settled()));
 }
 
-/// Writes all that is pending, on the same terms.
+/// Writes all that is pending. Does nothing in a handler that has interrupted a write.
 pub fn flush() {
     exclusively(|| write_up_to(FILLED.get()));
 }

@@ -43,7 +43,7 @@ extern "C" fn on_tick(_: i32, _: &SignalFacts) {
         tick_after(TICK.min(left));
         return output::flush_settled();
     }
-    // The last flush can block on a full pipe; then the next tick interrupts it and skips it.
+    // Failing flushes the output, which can block on a full pipe. So one more tick is set, which fails without it.
     if OVERDUE.get() == 0 {
         OVERDUE.set(1);
         tick_after(TICK * 10);
