@@ -18,7 +18,7 @@ impl Literal {
     }
 
     /// At least so many nodes are in its term. Only counts what can be far larger than its text.
-    fn least_size(&self) -> u64 {
+    pub fn least_size(&self) -> u64 {
         match self {
             Self::Unary(number) => number.saturating_mul(2).saturating_add(3),
             Self::DeBruijn(number) => number.saturating_add(2),

@@ -46,6 +46,7 @@ pub struct Loader<'a> {
     repeated_bytes: usize,
     imported_names: usize,
     unquote_steps: Option<u32>,
+    has_too_many_literals: bool,
 }
 
 impl<'a> Loader<'a> {
@@ -63,6 +64,7 @@ impl<'a> Loader<'a> {
             repeated_bytes: 0,
             imported_names: 0,
             unquote_steps: Some(MOST_STEPS),
+            has_too_many_literals: false,
         }
     }
 
@@ -107,6 +109,7 @@ impl<'a> Loader<'a> {
         let file = self.files.file(id).clone();
         self.chain.push(id);
         self.visited.insert(id, true);
+        self.resolver(&file, scope).check_literals();
         for statement in &file.statements {
             match statement {
                 Statement::Begin => scope.begin_definition(),
@@ -142,6 +145,7 @@ impl<'a> Loader<'a> {
             store: self.store,
             errors: &mut self.errors,
             steps: &mut self.unquote_steps,
+            has_too_many_literals: &mut self.has_too_many_literals,
         }
     }
 

@@ -21,6 +21,8 @@ pub struct Resolver<'a> {
     pub errors: &'a mut Errors,
     /// What is left for unquotes. Nothing once they have run out, which has been reported.
     pub steps: &'a mut Option<u32>,
+    /// Once that has been reported, no more are built.
+    pub has_too_many_literals: &'a mut bool,
 }
 
 /// A part of a chain.
@@ -50,10 +52,28 @@ impl<'a> Resolver<'a> {
         self.store.close(term).map_err(|error| self.errors.add(error)).ok()
     }
 
+    /// Refuses the file's literals before any is built, if together they are too large.
+    pub fn check_literals(&mut self) {
+        let file = self.file;
+        let mut literals = file.expressions.values().filter_map(|expression| match &expression.form {
+            // One that is too large alone is refused at once where it stands.
+            Form::Literal(literal) if literal.least_size() <= MOST_NODES.into() => {
+                Some((&expression.span, literal.least_size()))
+            }
+            _ => None,
+        });
+        let sizes = literals.clone().map(|(span, size)| (file.text(span), size));
+        if let Some((span, _)) = self.store.first_without_room(sizes).and_then(|first| literals.nth(first)) {
+            *self.has_too_many_literals = true;
+            self.too_large(span);
+        }
+    }
+
     pub fn term(&mut self, id: ExpressionId) -> Meaning {
         let Expression { form, span } = &self.file.expressions[id];
         let term = deep(|| match form {
             Form::Index(index) => Some(self.store.terms.variable(*index)),
+            Form::Literal(_) if *self.has_too_many_literals => None,
             Form::Literal(literal) => {
                 literal.term(self.file.text(span), self.store).or_else(|| self.too_large(span))
             }

@@ -2,7 +2,7 @@
 
 use birbc_notation::FREE_INDEX_PREFIX;
 use cranelift_entity::{EntityRef, PrimaryMap};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::church::computed_unary;
 use crate::core::{NameId, Node, TermId, Terms};
@@ -56,6 +56,20 @@ impl Store {
             return body;
         }
         *self.shared.entry(body).or_insert_with(|| self.terms.define(name, body))
+    }
+
+    /// The first of `literals`, each a text and a least size, for which there will be no room after the others.
+    pub fn first_without_room<'a>(
+        &self,
+        mut literals: impl Iterator<Item = (&'a str, u64)>,
+    ) -> Option<usize> {
+        let (mut nodes, mut counted) = (self.literal_nodes, FxHashSet::default());
+        literals.position(|(text, least_size)| {
+            if least_size > 0 && !self.literals.contains_key(text) && counted.insert(text) {
+                nodes = nodes.saturating_add(least_size);
+            }
+            nodes > MOST_NODES.into()
+        })
     }
 
     /// The term that `encode` makes for the literal `text`. Nothing if it is too large.

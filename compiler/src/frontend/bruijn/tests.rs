@@ -204,6 +204,17 @@ fn a_literal_counts_against_the_limit_once_however_often_it_is_written() {
 }
 
 #[test]
+fn literals_that_are_too_large_together_are_refused_before_any_is_built() {
+    let literals: String = (900_000..900_200).map(|number| format!(" (+{number}d)")).collect();
+    let input = Input { name: "test".to_owned(), path: None, bytes: format!("main{literals}").into() };
+    let mut store = Store::default();
+    let mut loader = Loader::new(&mut store, &Context::default());
+    assert!(load_main(&mut loader, &input).is_none());
+    assert!(matches!(&loader.errors.take()[..], [only] if only.message.contains("past 40000000")));
+    assert!(store.terms.definitions().is_empty());
+}
+
+#[test]
 fn errors_past_the_first_hundreds_are_only_counted() {
     let messages = messages(&format!("{}:import missing .\nmain unknown", "]\n".repeat(1_000)));
     assert_eq!((messages.len(), messages[500].as_str()), (501, "and 501 more"));

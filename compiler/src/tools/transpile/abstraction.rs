@@ -12,7 +12,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::limit::TooLarge;
+use super::forecast::least_trees;
+use super::limit::{TooLarge, check_nodes};
 use super::numerals::{Numerals, church_value};
 use super::short_rows;
 use super::trees::{B, C, D, I, K, M, O, PHI, Q, QUIRKY, S, TreeId, Trees};
@@ -32,6 +33,7 @@ pub enum Vocabulary {
 
 /// Takes a closed term without definitions or constants.
 pub fn tree(terms: &Terms, term: TermId, vocabulary: Vocabulary) -> Result<(Trees, TreeId), TooLarge> {
+    check_nodes(least_trees(terms, term))?;
     let mut translator = Translator {
         terms,
         vocabulary,

@@ -6,6 +6,7 @@
 
 mod abstraction;
 mod blc;
+mod forecast;
 mod layout;
 mod limit;
 mod named;

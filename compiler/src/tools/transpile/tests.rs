@@ -200,3 +200,19 @@ fn a_term_that_doubles_too_often_is_refused() {
         assert_eq!(transpile(&mut terms, term, to), Err(TooLarge::Nodes.into()), "{to:?}");
     }
 }
+
+#[test]
+fn the_forecast_for_reversed_variables_is_quadratic_but_never_too_high() {
+    let count = 200;
+    for is_nested in [false, true] {
+        let mut terms = Terms::default();
+        let variables: Vec<TermId> = (0..count).map(|index| terms.variable(Index(index))).collect();
+        let join =
+            |inner, outer| if is_nested { terms.apply(outer, inner) } else { terms.apply(inner, outer) };
+        let body = variables.into_iter().reduce(join).unwrap();
+        let term = terms.lambdas(count as usize, body);
+        let made = abstraction::tree(&terms, term, Vocabulary::Basic).unwrap().0.count();
+        let least = forecast::least_trees(&terms, term);
+        assert!((u64::from(count * count / 2)..=made).contains(&least), "{least} of {made}");
+    }
+}

@@ -125,8 +125,13 @@ impl Trees {
         self.0[tree].leaves
     }
 
+    /// How many have been made.
+    pub fn count(&self) -> u64 {
+        self.0.len() as u64
+    }
+
     /// Refuses a tree that is too large, or that took too many others to make.
     pub fn checked(&self, tree: TreeId) -> Result<TreeId, TooLarge> {
-        check_nodes((2 * u64::from(self.leaves(tree)) - 1).max(self.0.len() as u64)).map(|()| tree)
+        check_nodes((2 * u64::from(self.leaves(tree)) - 1).max(self.count())).map(|()| tree)
     }
 }

@@ -148,6 +148,14 @@ fn quadratic_bits_are_refused() {
 }
 
 #[test]
+fn quadratic_birds_are_refused() {
+    let indices: Vec<String> = (0..20_000).map(|index| index.to_string()).collect();
+    let message =
+        tool("transpile", "debruijn", "λ".repeat(indices.len()) + &indices.join(" "), &[]).failure(1);
+    assert!(message.contains("more than 100 million nodes"), "{message}");
+}
+
+#[test]
 fn deep_terms_go_into_every_notation() {
     let depth = 30_000;
     let nested = "00".repeat(depth) + &"1".repeat(depth) + "0";
