@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::executable::Executable;
 use super::failure::Result;
-use super::{progress, signals};
+use super::{apart, progress};
 use crate::backend::Target;
 use crate::backend::link;
 use crate::core::Program;
@@ -27,6 +27,9 @@ pub struct BuildArguments {
     /// The linker [default: the first that works of ld.lld, rust-lld and ld]
     #[arg(long, value_name = "PATH", env = "BIRBC_LINKER", value_hint = clap::ValueHint::ExecutablePath)]
     linker: Option<std::ffi::OsString>,
+    /// For a command that carries on after a compile which is interrupted or runs out of memory.
+    #[arg(skip)]
+    pub compiles_apart: bool,
 }
 
 impl BuildArguments {
@@ -39,15 +42,8 @@ impl BuildArguments {
     }
 
     pub fn object(&self, program: &Program) -> Result<Vec<u8>> {
-        let compile = || {
-            progress::show(|show| {
-                pipeline::object(program, self.options(), &|progress| {
-                    signals::give_up_on_ctrl_c();
-                    show(progress);
-                })
-            })
-        };
-        Ok(signals::unless_given_up(compile)??)
+        let compile = || Ok(progress::show(|show| pipeline::object(program, self.options(), show))?);
+        if self.compiles_apart { apart::run(compile) } else { compile() }
     }
 
     /// The bytes of the program's executable.

@@ -2,6 +2,7 @@
 //!
 //! Each command is in [`commands`]; the other modules are what they share.
 
+mod apart;
 mod build;
 mod commands;
 mod executable;

@@ -1,7 +1,6 @@
 //! Ending cleanly on Ctrl-C and the other signals that ask a process to end.
 
 use std::io::{self, IsTerminal, Write};
-use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::SeqCst};
 use std::{mem, ptr, thread};
 
@@ -9,7 +8,6 @@ use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level;
 
-use super::failure::{Failure, Result};
 use super::report;
 use crate::support::cleanup;
 use crate::support::diagnostic::Diagnostic;
@@ -53,24 +51,6 @@ pub fn catch_ctrl_c() {
 /// Whether Ctrl-C has come since [`catch_ctrl_c`].
 pub fn caught_ctrl_c() -> bool {
     CTRL_C.load(SeqCst)
-}
-
-/// What [`give_up_on_ctrl_c`] unwinds with.
-struct GivenUp;
-
-/// Leaves the work of [`unless_given_up`], from any of its threads, if Ctrl-C has been caught.
-pub fn give_up_on_ctrl_c() {
-    if caught_ctrl_c() {
-        panic::resume_unwind(Box::new(GivenUp));
-    }
-}
-
-/// `work` must change nothing that outlives it.
-pub fn unless_given_up<T>(work: impl FnOnce() -> T) -> Result<T> {
-    panic::catch_unwind(AssertUnwindSafe(work)).map_err(|payload| match payload.is::<GivenUp>() {
-        true => Failure::exhausted("interrupted"),
-        false => panic::resume_unwind(payload),
-    })
 }
 
 fn note(signal: i32) {

@@ -62,7 +62,7 @@ impl Repl {
         let is_command = (word.strip_prefix(':'))
             .is_some_and(|name| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphabetic()));
         if !is_command || self.session().commands().contains(&word) {
-            let actions = self.session().enter(line)?;
+            let actions = self.ask(|session| session.enter(line))?;
             return self.perform(actions, Output::Shown).map(drop);
         }
         let error = |message: String| Diagnostic::new(message).at(line, 0..word.len());
@@ -124,7 +124,7 @@ impl Repl {
 
     fn time(&mut self, term: &Source) -> Result {
         let output = if self.session().shows_timed_results() { Output::Shown } else { Output::Hidden };
-        let actions = self.session().enter(term)?;
+        let actions = self.ask(|session| session.enter(term))?;
         let time = self.perform(actions, output)?;
         self.host.print(&format!("{:.6} seconds\n", time.as_secs_f64()))
     }
@@ -172,7 +172,7 @@ impl Repl {
         let input = self.host.read_file(path)?;
         let before = self.language;
         self.language = Language::by_extension(path).unwrap_or(before);
-        let actions = self.session().load(&input).inspect_err(|_| self.language = before)?;
+        let actions = self.ask(|session| session.load(&input)).inspect_err(|_| self.language = before)?;
         self.perform(actions, Output::Shown).map(drop)
     }
 }

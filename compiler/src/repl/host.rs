@@ -26,6 +26,9 @@ pub trait Host {
     /// Reports each test that does not pass, and fails if there is one.
     fn test(&self, suite: &Suite) -> Result;
 
+    /// Does `work` in a copy of this process, and fails if that runs out of memory or is interrupted.
+    fn rehearse(&self, work: &mut dyn FnMut()) -> Result;
+
     fn read_file(&self, path: &Path) -> Result<Input>;
 
     /// Writes to standard output.

@@ -6,12 +6,13 @@ mod host;
 mod vocabulary;
 
 use std::io::{self, BufRead, Read};
+use std::rc::Rc;
 use std::time::Duration;
 
 use birbc_runtime::status::Status;
 use rustc_hash::FxHashMap;
 
-use crate::frontend::session::{Action, Session};
+use crate::frontend::session::{Action, Reply, Session};
 use crate::frontend::{Context, Language, decode};
 use crate::support::failure::{Failure, Result};
 use crate::support::source::{Input, MOST_SOURCE_BYTES, Source};
@@ -19,7 +20,7 @@ use editor::{Editor, Typed};
 pub use host::{CHECK_CTRL_C_EVERY, Host, Output};
 
 pub struct Repl {
-    host: Box<dyn Host>,
+    host: Rc<dyn Host>,
     language: &'static Language,
     /// By the name of the language, so that its definitions are still there after a change and back.
     sessions: FxHashMap<&'static str, Box<dyn Session>>,
@@ -35,7 +36,7 @@ fn exit() -> Failure {
 }
 
 impl Repl {
-    pub fn new(host: Box<dyn Host>, language: &'static Language, context: Context) -> Self {
+    pub fn new(host: Rc<dyn Host>, language: &'static Language, context: Context) -> Self {
         Self { host, language, sessions: FxHashMap::default(), context, is_interactive: false, lines: 0 }
     }
 
@@ -101,6 +102,14 @@ impl Repl {
     fn session(&mut self) -> &mut dyn Session {
         let session = self.sessions.entry(self.language.name);
         &mut **session.or_insert_with(|| (self.language.session)(&self.context))
+    }
+
+    /// A short line can stand for a huge term, so the session gets `request` only after a copy of it has survived.
+    fn ask(&mut self, request: impl Fn(&mut dyn Session) -> Reply) -> Result<Vec<Action>> {
+        let host = Rc::clone(&self.host);
+        let session = self.session();
+        host.rehearse(&mut || _ = request(session))?;
+        Ok(request(session)?)
     }
 
     fn line(&mut self, bytes: &[u8]) -> Result {

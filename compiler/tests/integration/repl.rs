@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use rustix::termios::{Winsize, tcsetwinsize};
 
-use crate::support::{Outcome, Run, Scratch, Terminal};
+use crate::support::{BIRBC, Outcome, Run, Scratch, Terminal};
 
 const FILES: [(&str, &str); 8] = [
     ("dove.birb", "🐧🐧"),
@@ -132,6 +132,20 @@ fn running_out_of_memory_ends_one_query() {
     let outcome = script(&["--lang", "oiseau", "--", "--max-memory", "32M"], &lines).exits(3);
     assert!(outcome.stderr.contains("--max-memory"), "{}", outcome.stderr);
     assert_eq!(outcome.text(), "^ab.b\n");
+}
+
+#[test]
+fn running_out_of_memory_in_the_compiler_ends_one_line() {
+    // The first is too large to read, and the second can be read but not compiled.
+    let doubling: String =
+        (0..21).map(|level| format!("open{} open{level} (1 open{level})\n", level + 1)).collect();
+    let scratch = Scratch::new();
+    scratch.write("pasted.bruijn", format!("open0 3 0\n{doubling}main [[[[open21]]]]"));
+    let mut command = std::process::Command::new("bash");
+    command.args(["-c", "ulimit -v 200000; exec $0 repl --lang bruijn", BIRBC]).current_dir(scratch.path());
+    let outcome = command.run_with("kept = (+7u)\n(+30000000d)\n:load pasted\nmain\nkept\n").exits(3);
+    assert_eq!(outcome.stderr.matches("birbc is out of memory").count(), 2, "{}", outcome.stderr);
+    assert!(outcome.text().contains("?> 7u"), "{}", outcome.text());
 }
 
 #[test]

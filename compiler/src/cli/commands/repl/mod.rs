@@ -5,6 +5,7 @@ mod child;
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::Path;
+use std::rc::Rc;
 use std::time::Duration;
 
 use birbc_runtime::status::Status;
@@ -13,7 +14,7 @@ use crate::cli::build::BuildArguments;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::input::{self, DialectArguments, ImportArguments};
 use crate::cli::tester::{Listing, TestArguments};
-use crate::cli::{output, report, signals, values};
+use crate::cli::{apart, output, report, signals, values};
 use crate::core::Program;
 use crate::frontend::Language;
 use crate::frontend::testing::Suite;
@@ -50,10 +51,11 @@ pub struct Arguments {
     flags: Vec<OsString>,
 }
 
-pub fn run(arguments: Arguments) -> Result {
+pub fn run(mut arguments: Arguments) -> Result {
+    arguments.build.compiles_apart = true;
     let (language, context) =
         (arguments.language, arguments.dialect.apply(arguments.imports.context(arguments.yolo)));
-    let repl = Repl::new(Box::new(arguments), language, context);
+    let repl = Repl::new(Rc::new(arguments), language, context);
     if io::stdin().is_terminal() { repl.converse() } else { repl.follow_script() }
 }
 
@@ -67,6 +69,14 @@ impl Host for Arguments {
             0 => Ok(()),
             _ => Err(Failure::silent(Status::Fault)),
         }
+    }
+
+    fn rehearse(&self, work: &mut dyn FnMut()) -> Result {
+        let work = || {
+            work();
+            Ok(Vec::new())
+        };
+        apart::run(work).map(drop)
     }
 
     fn read_file(&self, path: &Path) -> Result<Input> {
