@@ -150,7 +150,12 @@ fn an_argument_is_evaluated_at_most_once() {
 fn a_small_program_is_a_small_file_that_needs_nothing_else() {
     for machine in Machine::all() {
         let program = Executable::compile_for(machine, "bird.birb", "🐧🐧", &[]);
-        assert!(fs::metadata(program.path()).unwrap().len() < 200_000);
+        assert!(fs::metadata(program.path()).unwrap().len() < 162_000);
+        let queries = Executable::compile_for(machine, "query.lambo", "a b", &[]);
+        assert!(
+            fs::metadata(queries.path()).unwrap().len() < 100_000,
+            "it links formats that it cannot print"
+        );
     }
     assert_eq!(term("id", &[]).command().env_clear().current_dir("/").run().success(), "λa.a\n");
 }

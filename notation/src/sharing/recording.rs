@@ -24,7 +24,7 @@ pub struct Recording {
 
 impl Recording {
     /// Visits the subterm at `depth`, all but its end. Returns the depth of its last atom.
-    pub fn replay(&self, visitor: &mut dyn Visitor, depth: Level) -> ControlFlow<(), Level> {
+    pub fn replay(&self, visitor: &mut (impl Visitor + ?Sized), depth: Level) -> ControlFlow<(), Level> {
         let mut cursor = Cursor::at(depth);
         for &step in &self.steps {
             match step {
@@ -94,7 +94,7 @@ impl<V: ?Sized> Recorder<V> {
     }
 }
 
-impl<V: Visitor> Visitor for Recorder<V> {
+impl<V: Visitor + ?Sized> Visitor for Recorder<V> {
     #[inline(always)]
     fn lambda(&mut self, depth: Level, name: Option<NameId>) -> ControlFlow<()> {
         self.note(Step::Lambda(name));

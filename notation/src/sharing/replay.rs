@@ -32,6 +32,7 @@ pub struct Replayer<V> {
     known: Known,
 }
 
+/// Apart from the visitor, so that its code exists once for all formats.
 struct Known {
     /// The outermost first. They are void once the recorder is off.
     parts: Vec<Part>,
@@ -60,13 +61,9 @@ impl<V: Visitor> Reader for Replayer<V> {
         }
         let mut key = Vec::new();
         subterm.value_key(&mut key);
-        if let Some((recording, bytes)) = self.known.recordings.get(&key) {
-            self.known.trial.earn(*bytes / BYTES_PER_LOOKUP);
-            return recording.replay(&mut self.recorder, depth).map_continue(Some);
-        }
-        let (height, effort) = (subterm.height(), subterm.effort());
-        self.known.begin(&mut self.recorder, Part { key: key.into(), height, depth, position: 0, effort });
-        Continue(None)
+        let part =
+            Part { key: key.into(), height: subterm.height(), depth, position: 0, effort: subterm.effort() };
+        self.known.replay_or_begin(&mut self.recorder, part)
     }
 
     #[inline(always)]
@@ -77,21 +74,29 @@ impl<V: Visitor> Reader for Replayer<V> {
     }
 
     fn rename(&mut self, renaming: Renaming) {
-        self.known.recordings.rename(renaming);
-        self.known.parts.retain_mut(|part| renaming.apply(&mut part.key));
-        self.known.trial.note_renaming();
+        self.known.rename(renaming);
     }
 }
 
 impl Known {
     #[cold]
-    fn begin(&mut self, recorder: &mut Recorder<dyn Visitor + '_>, part: Part) {
+    #[inline(never)]
+    fn replay_or_begin(
+        &mut self,
+        recorder: &mut Recorder<dyn Visitor + '_>,
+        part: Part,
+    ) -> ControlFlow<(), Option<Level>> {
+        if let Some((recording, bytes)) = self.recordings.get(&part.key) {
+            self.trial.earn(*bytes / BYTES_PER_LOOKUP);
+            return recording.replay(recorder, part.depth).map_continue(Some);
+        }
         if !recorder.is_on() {
             self.trial.waste((recorder.position() / STEPS_PER_LOOKUP) as u64);
             self.parts.clear();
             recorder.restart();
         }
         self.parts.push(Part { position: recorder.position(), ..part });
+        Continue(None)
     }
 
     #[cold]
@@ -108,5 +113,12 @@ impl Known {
         if self.parts.is_empty() {
             recorder.stop();
         }
+    }
+
+    #[inline(never)]
+    fn rename(&mut self, renaming: Renaming) {
+        self.recordings.rename(renaming);
+        self.parts.retain_mut(|part| renaming.apply(&mut part.key));
+        self.trial.note_renaming();
     }
 }

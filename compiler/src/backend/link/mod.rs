@@ -1,6 +1,7 @@
 //! From a program's object file to a static executable, by way of the system's linker.
 
 mod search;
+mod unwind_tables;
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -43,7 +44,10 @@ pub fn runtime_object(target: Target) -> Result<&'static [u8], Error> {
 
 /// The bytes of the executable that consists of `object` and the runtime.
 pub fn executable(object: &[u8], options: Options<'_>) -> Result<Vec<u8>, Error> {
-    let runtime = runtime_object(options.target)?;
+    let mut runtime = runtime_object(options.target)?.to_vec();
+    if !options.symbols {
+        unwind_tables::exclude(&mut runtime);
+    }
     let folder = env::temp_dir();
     let scratch = ScratchFolder::new_in(&folder)
         .and_then(|scratch| {

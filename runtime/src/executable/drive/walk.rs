@@ -132,11 +132,8 @@ fn follow_chain(memory: &mut Memory, reader: &mut impl Reader, depth: Level) -> 
     let mut filled = LINKS_AT_ONCE;
     while filled == LINKS_AT_ONCE {
         filled = machine.follow_chain(&mut chain);
-        match chain[..filled] {
-            [first, ref rest @ ..] if rest.iter().all(|&other| other == first) => {
-                reader.links(depth, first, filled as u64)?
-            }
-            ref mixed => mixed.iter().try_for_each(|&variable| reader.links(depth, variable, 1))?,
+        for same in chain[..filled].chunk_by(PartialEq::eq) {
+            reader.links(depth, same[0], same.len() as u64)?;
         }
     }
     reader.visitor().argument(true);

@@ -16,17 +16,26 @@ fn words(object: Object) -> impl Iterator<Item = u64> {
         .map(move |position| unsafe { (object.address as *const u64).add(position).read_volatile() })
 }
 
+/// A small value is known by its contents, since thunks are overwritten with copies of it.
+#[inline(never)]
+fn append_value(head: Object, arguments: &[Object], key: &mut Vec<u64>) {
+    if head.header().fields() <= THUNK_FIELDS as usize {
+        key.extend(words(head))
+    } else {
+        key.push(head.address)
+    }
+    key.extend(arguments.iter().map(|argument| argument.resolved().address));
+}
+
 impl Subterm for Machine<'_> {
-    /// A small value is known by its contents, since thunks are overwritten with copies of it.
     #[inline(always)]
     fn value_key(&self, key: &mut Vec<u64>) {
-        let head = self.head();
-        if head.header().fields() <= THUNK_FIELDS as usize {
-            key.extend(words(head))
-        } else {
-            key.push(head.address)
-        }
-        key.extend((0..self.arguments()).map(|position| self.peek_object(position).resolved().address));
+        // SAFETY: the arguments are objects, which lie side by side on the stack.
+        append_value(
+            self.head(),
+            unsafe { core::slice::from_raw_parts(self.word(0).cast(), self.arguments()) },
+            key,
+        );
     }
 
     #[inline(always)]

@@ -11,6 +11,7 @@ use crate::formula::Operation;
 
 /// Borrows the machine that it lives in, so that it cannot be held across a collection.
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(transparent)]
 pub struct Object<'machine> {
     pub(super) address: u64,
     machine: PhantomData<&'machine ()>,
