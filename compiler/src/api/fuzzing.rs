@@ -1,4 +1,4 @@
-//! What the targets in `fuzz/` need of the compiler's insides. Only `cargo fuzz` builds it.
+//! What the targets in `fuzz/` need of the compiler's insides. Only `cargo fuzz` and the tests build it.
 
 use crate::core::Task;
 use crate::frontend::{Context, Language};
@@ -38,6 +38,28 @@ fn check_messages(diagnostics: &[Diagnostic]) {
         assert!(!text.contains('\x1b'), "an escape sequence in {text:?}");
         if let Some((source, span)) = &diagnostic.place {
             assert!(source.text.get(span.clone()).is_some(), "{span:?} is outside the source:\n{text}");
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::check_frontend;
+
+    #[test]
+    fn tokens_in_any_order_give_a_program_or_a_diagnostic() {
+        const NAMED: &str =
+            "λx.|\\fx.|fun |x|f|fx |a |2 |0|1 |.|->|=|:=|;|(|)|()|[|]|let |rec |in |\n|\n |#|🐦|-|é";
+        const PREFIX: &str = "S|k|i|`|*|(|)|0|1|00|10| |\n|#|--|é";
+        let mut rng = fastrand::Rng::with_seed(13);
+        for (language, tokens) in
+            [("lambda", NAMED), ("debruijn", NAMED), ("lam", NAMED), ("lazyk", PREFIX), ("ulamb", PREFIX)]
+        {
+            let tokens: Vec<&str> = tokens.split('|').collect();
+            for _ in 0..3_000 {
+                let text: String = (0..rng.usize(..12)).map(|_| tokens[rng.usize(..tokens.len())]).collect();
+                check_frontend(language, text.as_bytes());
+            }
         }
     }
 }

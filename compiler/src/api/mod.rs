@@ -1,6 +1,6 @@
 //! The compiler as a library.
 
-#[cfg(fuzzing)]
+#[cfg(any(fuzzing, test))]
 pub mod fuzzing;
 
 use std::path::Path;
