@@ -28,7 +28,7 @@ pub use blc::read_printed_bits;
 pub use decode::decode;
 use decode::decode_with_comments;
 pub use lambda::Numerals;
-pub use lambda::adapters::{Unadaptable, adapt};
+pub use lambda::adapters::adapt;
 
 /// Where several recognise a text, the first has it.
 #[rustfmt::skip]

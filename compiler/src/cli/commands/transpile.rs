@@ -11,7 +11,7 @@ use crate::cli::input::InputArguments;
 use crate::cli::output::Destination;
 use crate::cli::{report, values};
 use crate::core::Task;
-use crate::frontend::{Language, Unadaptable, adapt};
+use crate::frontend::{Language, adapt};
 use crate::tools::transpile::{self, Error, Notation};
 
 const EXAMPLES: &str = "\
@@ -54,18 +54,16 @@ pub fn run(Arguments { input, to, output, io, from_io }: Arguments) -> Result {
     }
     let own_io = from_io.or(main.map(|main| main.io)).unwrap_or(IoMode::None);
     if let Some(io) = io {
-        term = adapt(&mut program.terms, term, own_io, io).map_err(|why| unadaptable(&name, io, &why))?;
+        term =
+            adapt(&mut program.terms, term, own_io, io).ok_or_else(|| without_streams(&name, own_io, io))?;
     }
     let text =
         transpile::transpile(&mut program.terms, term, to).map_err(|error| refusal(&name, to, &error))?;
     if main.is_some_and(|main| !main.embedded_input.is_empty()) {
         report::remark(format_args!("the input that follows the term in {name} is left out"));
     }
-    if let (None, Some(expected)) = (io, to.io_mode())
-        && ![IoMode::None, expected].contains(&own_io)
-    {
-        let (own, expected) = (own_io.name(), expected.name());
-        report::remark(format_args!("note: the term is still for `--io {own}`; `--io {expected}` wraps it"));
+    if let Some(note) = note_on_modes(own_io, io, to) {
+        report::remark(format_args!("note: {note}"));
     }
     destination.write(text)
 }
@@ -77,12 +75,26 @@ fn notation_of(path: &Path) -> Option<Notation> {
     Notation::from_str(by_language.map_or(extension, |language| language.name), true).ok()
 }
 
-fn unadaptable(program: &str, io: IoMode, why: &Unadaptable) -> Failure {
-    let failure = Failure::usage(format!("cannot wrap {program} for `--io {}`: {why}", io.name()));
-    failure.hint(match why {
-        Unadaptable::FromNoStreams => "name the mode that it was written for with `--from-io`",
-        Unadaptable::ToNoStreams | Unadaptable::ToBits => "without `--io`, the term is written as it is",
+fn without_streams(program: &str, own: IoMode, wanted: IoMode) -> Failure {
+    let message =
+        format!("cannot wrap {program} for `--io {}`: the mode `none` has no streams", wanted.name());
+    Failure::usage(message).hint(match own {
+        IoMode::None => "name the mode that it was written for with `--from-io`",
+        _ => "without `--io`, the term is written as it is",
     })
+}
+
+/// Where the result may not behave as the source does.
+fn note_on_modes(own: IoMode, wanted: Option<IoMode>, target: Notation) -> Option<String> {
+    match (wanted, target.io_mode()) {
+        (Some(IoMode::Bits), _) if own != IoMode::Bits => {
+            Some("under `--io bits` it can read and write only the characters `0` and `1`".to_owned())
+        }
+        (None, Some(expected)) if own != expected && own != IoMode::None => {
+            Some(format!("the term is still for `--io {}`; `--io {}` wraps it", own.name(), expected.name()))
+        }
+        _ => None,
+    }
 }
 
 pub fn refusal(program: &str, target: Notation, error: &Error) -> Failure {

@@ -8,26 +8,12 @@ use super::script;
 use crate::core::{Index, TermId, Terms};
 use crate::support::source::Source;
 
-#[derive(Debug, thiserror::Error)]
-pub enum Unadaptable {
-    #[error("under `none` it has no input and output")]
-    FromNoStreams,
-    #[error("under `none` it would have no input and output")]
-    ToNoStreams,
-    #[error("under `bits` it could read only one bit of each byte, and write only `0` and `1`")]
-    ToBits,
-}
-
-/// A term that does under the mode `to` what `filter` does under `from`.
-pub fn adapt(terms: &mut Terms, filter: TermId, from: IoMode, to: IoMode) -> Result<TermId, Unadaptable> {
+/// A term that does under the mode `to` what `filter` does under `from`. Nothing if only one has streams.
+pub fn adapt(terms: &mut Terms, filter: TermId, from: IoMode, to: IoMode) -> Option<TermId> {
     // The two differ only in how they print the string that comes out.
     let [from, to] = [from, to].map(|io| if io == IoMode::CharsToTerm { IoMode::Chars } else { io });
-    match (from, to) {
-        _ if from == to => return Ok(filter),
-        (IoMode::None, _) => return Err(Unadaptable::FromNoStreams),
-        (_, IoMode::None) => return Err(Unadaptable::ToNoStreams),
-        (_, IoMode::Bits) => return Err(Unadaptable::ToBits),
-        _ => {}
+    if from == to || from == IoMode::None || to == IoMode::None {
+        return (from == to).then_some(filter);
     }
     let (definitions, numerals) = (Default::default(), Numerals::Church);
     let mut environment = Environment { terms: std::mem::take(terms), definitions, numerals };
@@ -42,5 +28,5 @@ pub fn adapt(terms: &mut Terms, filter: TermId, from: IoMode, to: IoMode) -> Res
         [adapter("from", to), adapter("to", from), Some(filter), adapter("from", from), adapter("to", to)];
     let input = terms.variable(Index(0));
     let output = stages.into_iter().flatten().fold(input, |stream, stage| terms.apply(stage, stream));
-    Ok(terms.lambda(output))
+    Some(terms.lambda(output))
 }

@@ -77,8 +77,7 @@ pub fn statement<'a>(
         Token::Equals => {
             "a definition starts in the first column or after a `;`, and has only names before `=`"
         }
-        Token::Dot => r"a dot or an arrow comes only after the parameters of a lambda, as in `\x y.x`",
-        _ => STRAY_SIGN,
+        _ => r"a dot or an arrow comes only after the parameters of a lambda, as in `\x y.x`",
     };
     Err(parser.lexer.expected("the end of the statement", hint))
 }
@@ -179,12 +178,13 @@ impl<'a> Parser<'a, '_> {
                 );
             }
         }
-        term.ok_or_else(|| match self.lexer.token {
-            Token::Sign(sign) if !"();".contains(sign) => self.lexer.expected("a term", STRAY_SIGN),
-            _ => self
+        match (term, self.lexer.token) {
+            (_, Token::Sign(sign)) if !");".contains(sign) => Err(self.lexer.expected("a term", STRAY_SIGN)),
+            (Some(term), _) => Ok(term),
+            (None, _) => Err(self
                 .lexer
-                .expected("a term", r"a term is a name, a number, `\x.BODY`, `let … in …` or `( … )`"),
-        })
+                .expected("a term", r"a term is a name, a number, `\x.BODY`, `let … in …` or `( … )`")),
+        }
     }
 
     fn parenthesised(&mut self) -> Parsed<ExpressionId> {

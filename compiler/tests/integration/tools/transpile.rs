@@ -96,7 +96,12 @@ fn wrapping_keeps_the_corners_of_each_mode() {
 #[test]
 fn a_mode_that_cannot_be_kept_is_refused_or_remarked_on() {
     assert!(tool("transpile", "birb", "🐦", &["--io", "bytes"]).failure(2).contains("--from-io"));
-    assert!(tool("transpile", "blc", "0010", &["--io", "bits"]).failure(2).contains("only one bit"));
+    let narrowed = tool("transpile", "blc", "0010", &["--io", "bits", "--to", "blc"]).exits(0);
+    narrowed.says_in_one_line("only the characters `0` and `1`");
+    assert_eq!(
+        birbc().args(["run", "--io", "bits", "-e", &narrowed.text()]).run_with("0110").success(),
+        "0110"
+    );
     tool("transpile", "blc", "0010", &["--to", "lazyk"]).exits(0).says_in_one_line("`--io lazyk` wraps it");
 }
 
