@@ -65,7 +65,8 @@ fn module(program: &Program, options: Options, progress: &dyn Fn(Progress)) -> i
         ir::use_integers(&mut module);
         ir::skip_updates(&mut module);
     }
-    let module = if options.optimize { cases::analyse(module) } else { module.as_written() };
+    let module =
+        if options.optimize { cases::analyse(module, program.io()) } else { module.into_procedures() };
     if cfg!(debug_assertions) {
         ir::verify(&module).expect("every pass makes valid IR");
     }

@@ -9,8 +9,13 @@
 //! jumping to [`EXIT_SYMBOL`] with the same three and an [`Exit`].
 //!
 //! **The stack** grows down. The arguments of the object being entered lie between the stack pointer
-//! and the newest frame, first argument first. An update frame is a thunk and then the address of the
-//! frame before it. A driver's frame is one negative word.
+//! and the newest frame, first argument first. A frame's first word tells its kind:
+//!
+//! | Frame | Words | When a value arrives |
+//! | --- | --- | --- |
+//! | Update | A thunk, and the address of the frame before. | It overwrites the thunk. |
+//! | Continuation | Code, which lies below [`YOUNG_START`], the frame before, and saved objects. | The code is entered with it. |
+//! | Driver | One negative word. | Generated code leaves. |
 //!
 //! **Collection** happens only after an exit. The roots are the object being entered, every word of the
 //! stack, and the old objects in the remembered set. Any heap object may move.

@@ -49,6 +49,7 @@ pub fn procedure(
         registers,
         table,
         state,
+        taken: 0,
         held: FxHashMap::default(),
         fields: Vec::new(),
         locals: Vec::new(),
@@ -70,6 +71,8 @@ struct Path<'a> {
     registers: &'a [Value],
     table: Option<Value>,
     state: State,
+    /// How many arguments it has found under its own.
+    taken: i32,
     /// The words that have been read and are not to be read again.
     held: FxHashMap<Word, Value>,
     /// The object and the position of each field that a test has named.
@@ -111,6 +114,20 @@ impl Path<'_> {
         let case = match tests {
             Tests::Leaf(found) => return leaf(self, asm, found),
             Tests::Case(case) => case,
+            Tests::Take(count, ways) => {
+                let (path, (too_few, [])) =
+                    (Self { taken: self.taken + i32::from(*count), ..self.clone() }, asm.block());
+                let frame = match self.body.entry {
+                    Entry::Continuation { .. } => asm.load(self.state.stack, 1),
+                    _ => asm.frame(),
+                };
+                let last = asm.offset(self.state.stack, path.own_stack_words() - 1);
+                let is_short = asm.compare(IntCC::UnsignedGreaterThanOrEqual, last, frame);
+                asm.branch(is_short, too_few);
+                path.tests(asm, &ways[0], leaf);
+                asm.start(too_few);
+                return self.tests(asm, &ways[1], leaf);
+            }
         };
         let ((again, [object]), first) = (asm.block(), self.read(asm, case.object));
         asm.go_to(again, &[first]);
@@ -179,7 +196,11 @@ impl Path<'_> {
         }
         let registers: Vec<Value> =
             exit.in_registers.iter().map(|&word| self.write(asm, word, &mut uses)).collect();
-        let object = self.read(asm, exit.callee);
+        let mut object = self.read(asm, exit.callee);
+        // Or the register allocator would move a tested object in and out of this register along the way here.
+        if self.held.contains_key(&exit.callee) {
+            object = asm.builder.ins().iadd_imm_s(object, 0);
+        }
         let (heap, allocated) = self.locals[exit.objects.len()];
         let state =
             State { object, stack: asm.offset(self.state.stack, top), heap: asm.offset(heap, allocated) };
@@ -195,12 +216,13 @@ impl Path<'_> {
 
     /// How many words the routine takes off the stack.
     fn own_stack_words(&self) -> i32 {
-        match &self.body.entry {
-            Entry::Thunk | Entry::ThunkEnteredOnce => 0,
-            Entry::Function { arity, .. } => (*arity).into(),
-            Entry::Direct { arity, leading } => i32::from(*arity) - leading.len() as i32,
-            Entry::Continuation { saved } => FRAME_WORDS + *saved as i32,
-        }
+        self.taken
+            + match &self.body.entry {
+                Entry::Thunk | Entry::ThunkEnteredOnce => 0,
+                Entry::Function { arity, .. } => (*arity).into(),
+                Entry::Direct { arity, leading } => i32::from(*arity) - leading.len() as i32,
+                Entry::Continuation { saved } => FRAME_WORDS + *saved as i32,
+            }
     }
 
     /// Gives places from `heap` on to `objects`, and one more to the free memory after them.

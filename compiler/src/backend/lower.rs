@@ -101,7 +101,10 @@ struct Routine<'a> {
 impl Routine<'_> {
     fn word(&mut self, operand: Operand) -> Word {
         match (operand, self.entry) {
-            (Operand::This, _) | (Operand::Parameter(_), Entry::Continuation { .. }) => Word::This,
+            (Operand::This, _) | (Operand::Parameter(0), Entry::Continuation { .. }) => Word::This,
+            (Operand::Parameter(position), Entry::Continuation { saved }) => {
+                Word::Stacked(FRAME_WORDS as u32 + saved + u32::from(position) - 1)
+            }
             (Operand::Capture(position), Entry::Continuation { .. }) => {
                 Word::Stacked(FRAME_WORDS as u32 + position)
             }
@@ -134,6 +137,10 @@ impl Routine<'_> {
         let case = match decision {
             Decision::Leaf(found) => return Tests::Leaf(leaf(self, found)),
             Decision::Case(case) => case,
+            Decision::Take(take) => {
+                let ways = [&take.then, &take.otherwise].map(|way| self.tests(way, is_miss_dear, leaf));
+                return Tests::Take(take.count, Box::new(ways));
+            }
         };
         let (object, mut closures, mut thunk) = (self.word(case.object), Vec::new(), None);
         for (pattern, arm) in &case.arms {

@@ -73,7 +73,7 @@ impl Routines {
             let versions: &[Version] = match (called_directly.contains(id), &procedure.body) {
                 (false, _) => &[Version::Entry],
                 (true, Decision::Leaf(_)) => &[Version::Entry, Version::Direct],
-                (true, Decision::Case(_)) => &[Version::EntryToDirect, Version::Direct],
+                (true, _) => &[Version::EntryToDirect, Version::Direct],
             };
             for &version in versions {
                 let (body, symbols) = lowerer.body(id, version);

@@ -82,6 +82,8 @@ pub enum Entry {
 pub enum Tests<Leaf> {
     Leaf(Leaf),
     Case(Box<Case<Leaf>>),
+    /// The first way if the stack has so many more arguments, and else the second.
+    Take(u8, Box<[Tests<Leaf>; 2]>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -13,6 +13,11 @@ pub struct Program {
 }
 
 impl Program {
+    /// The executable's default for `--io`.
+    pub fn io(&self) -> IoMode {
+        if let Task::Main(main) = &self.task { main.io } else { IoMode::None }
+    }
+
     /// The names that a comparison's result `λx.λy.…` prints with, in a program that prints names.
     pub fn boolean_binders(&self) -> Option<[NameId; 2]> {
         let prints_names = matches!(&self.task, Task::Queries(queries) if queries.iter().any(|query| query.style.kind == answer::Kind::Named));

@@ -2,6 +2,8 @@
 //!
 //! The seeds are fixed. `BIRBC_SEEDS=100..1000` tries others, for a longer search.
 
+mod data;
+
 use std::env;
 use std::ops::Range;
 use std::str::Chars;
@@ -9,7 +11,7 @@ use std::str::Chars;
 use fastrand::Rng;
 
 use crate::support::reference::Term;
-use crate::support::{Executable, Machine, Run, formats};
+use crate::support::{Executable, Machine, Run, Scratch, formats};
 
 const TERMS_PER_COMPILE: usize = 60;
 const FUEL: usize = 60_000;
@@ -281,10 +283,27 @@ fn arithmetic_agrees_with_the_reference() {
 }
 
 #[test]
+fn data_agrees_with_the_reference() {
+    check_seeds(0..8, Machine::HOST, TERMS_PER_COMPILE, data::term);
+}
+
+#[test]
+fn data_reaches_every_construct_of_case_analysis() {
+    let terms = cases(0, TERMS_PER_COMPILE, data::term).into_iter().map(|case| case.term);
+    let (scratch, tuple) = (Scratch::new(), terms.fold(Term::Variable(0), Term::apply).lambda());
+    let source = scratch.write("data.blc", tuple.to_string());
+    let ir = scratch.birbc().arg(source).args(["--emit", "ir"]).run().success();
+    for (construct, least) in [("case ", 100), ("push ", 20), (" unless", 5), ("| thunk:", 1), ("take:", 1)] {
+        assert!(ir.matches(construct).count() >= least, "too few of {construct:?}");
+    }
+}
+
+#[test]
 fn terms_agree_with_the_reference_on_aarch64() {
     if let Some(machine) = Machine::aarch64() {
         check_seeds(8..9, machine, TERMS_PER_COMPILE, Generator::ordinary);
         check_seeds(2..3, machine, TERMS_PER_COMPILE / 3, Generator::wide);
+        check_seeds(8..10, machine, TERMS_PER_COMPILE, data::term);
     }
 }
 

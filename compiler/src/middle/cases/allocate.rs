@@ -2,7 +2,8 @@
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 
-use super::reduce::{Fuel, Reducer, Scope};
+use super::budget::Fuel;
+use super::reduce::{Reducer, Scope};
 use super::state::{Knowledge, State, Value, ValueId};
 use crate::middle::ir::{Allocation, Case, Decision, FunctionId, LocalId, Operand, Pattern, Shortcut};
 
@@ -128,7 +129,7 @@ fn search(reducer: &Reducer, mut state: State, head: ValueId, fuel: &mut Fuel) -
         return Decision::Leaf(None);
     }
     let codes: Vec<_> = state.arguments().map(|(argument, _)| state.code(argument)).collect();
-    let arms = reducer.guesser.guess(expectation, &codes).constructors.into_iter().map(|constructor| {
+    let arms = reducer.guesser.guess(expectation, codes).constructors.into_iter().map(|constructor| {
         let mut state = state.clone();
         let branch = reducer.take_branch(&mut state, head, constructor);
         (Pattern::Closure(constructor), search(reducer, state, branch, fuel))

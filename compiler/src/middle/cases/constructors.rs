@@ -32,6 +32,10 @@ pub struct Form {
     pub fields: u8,
 }
 
+impl Form {
+    pub const FALSE: Self = Self { branches: 2, chosen: 1, fields: 0 };
+}
+
 #[derive(Default)]
 pub struct Constructors {
     selectors: PrimaryMap<FunctionId, Option<Selector>>,
@@ -66,7 +70,16 @@ impl Constructors {
             };
             for given in first..=chosen {
                 let Some(form) = this.form(module, id, given) else { continue };
-                let function = spell(form, &module.functions[id], given);
+                let model = &module.functions[id];
+                let code_of = |field: &Operand| match *field {
+                    Operand::Local(local) => model.allocations[local].function,
+                    Operand::Static(object) => module.statics[object].code(),
+                    _ => None,
+                };
+                if this.holds_branches(module, form, model.call.arguments.iter().filter_map(code_of)) {
+                    continue;
+                }
+                let function = spell(form, model, given);
                 let code = *by_form.entry((form, function.binders.clone())).or_insert_with(|| {
                     this.selectors.push(Some(Selector {
                         first: 0,
@@ -117,6 +130,22 @@ impl Constructors {
         (first <= given && !is_identity).then_some(form)
     }
 
+    /// `λlist. list (λh.λt.A) B` has the form of a pair. What tells against that is a field that is a lambda and no data.
+    pub fn holds_branches(
+        &self,
+        module: &Module,
+        form: Form,
+        mut fields: impl Iterator<Item = FunctionId>,
+    ) -> bool {
+        form.branches == 1
+            && fields.any(|code| !module.functions[code].is_thunk() && self.form(module, code, 0).is_none())
+    }
+
+    /// The fewest arguments, but at least one, after which the function is a constructor.
+    pub fn arguments_to_data(&self, code: FunctionId) -> Option<u8> {
+        Some(self.selectors[code]?.first.max(1)).filter(|&given| self.spelt_by(code, given).is_some())
+    }
+
     /// The constructor that the function is once it has `given` arguments. The fields are its call's arguments.
     pub fn spelt_by(&self, code: FunctionId, given: u8) -> Option<FunctionId> {
         self.selectors[code].and_then(|_| self.shared.get(&(code, given)).copied())
@@ -138,37 +167,5 @@ fn spell(form: Form, model: &Function, given: u8) -> Function {
     Function {
         binders: model.binders.iter().filter_map(shift).collect(),
         ..Function::calling(form.branches, form.fields.into(), Operand::Parameter(form.chosen), fields)
-    }
-}
-
-/// How well a constructor goes with the arguments of a call, the best first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Fit {
-    /// Its branch takes just its fields, and the call has no other arguments.
-    Exact,
-    /// Likewise, but the result goes on to take more arguments.
-    WithSurplus,
-    /// Its branch is a variable, or a lambda with parameters to spare.
-    Possible,
-    /// Its branch is a thunk, or a lambda with too few parameters.
-    Unlikely,
-}
-
-impl Constructors {
-    /// `arguments` has the code of each argument, where that is known. `None` if they are too few.
-    pub fn fit(&self, module: &Module, form: Form, arguments: &[Option<FunctionId>]) -> Option<Fit> {
-        let surplus = arguments.len().checked_sub(form.branches.into())?;
-        let good = if surplus == 0 { Fit::Exact } else { Fit::WithSurplus };
-        let Some(branch) = arguments[usize::from(form.chosen)] else {
-            return Some(if form.fields == 0 { good } else { Fit::Possible });
-        };
-        let given = usize::from(form.fields) + surplus;
-        let gives_data = |given: usize| self.form(module, branch, given as u8).is_some();
-        Some(match usize::from(module.functions[branch].arity) {
-            arity if arity == given => Fit::Exact,
-            arity if arity < form.fields.into() => Fit::Unlikely,
-            arity if arity < given || gives_data(given) || gives_data(form.fields.into()) => good,
-            _ => Fit::Possible,
-        })
     }
 }

@@ -4,37 +4,40 @@
 //! get back the results of all the others. So a constructor is not called: its fields go straight to the branch.
 //!
 //! The answers only guide tests that have the call as written to fall back on, so they need not be complete.
-//! A constructor that fits a call badly is left out if another fits it well, since it has most likely come
-//! through a function such as `map` that is used at two types. Past a budget, the analysis gives up.
+//! That matters, since in an untyped program one wrong value begets others without end: a number that has come
+//! through a `map` of two types is taken for a list, and its branches are called with the wrong fields. So each
+//! call accepts only the values that fit it best. Past a budget, the analysis gives up.
 
+use std::collections::BTreeMap;
+
+use birbc_notation::modes::IoMode;
 use birbc_runtime::abi::Builtin;
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::constructors::{Constructors, Fit, Form};
+use super::constructors::{Constructors, Form};
+use super::fit::{Arguments, Fit};
 use crate::middle::ir::{FunctionId, Module, Operand, Static, StaticId};
 
 /// The cost is cubic at worst. This many steps take some tens of milliseconds.
 const MAX_STEPS: usize = 1_000_000;
-const STEPS_PER_FUNCTION: usize = 400;
-
-/// A function that has been given fewer arguments than it takes.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Applied<Code> {
-    pub code: Code,
-    pub given: u8,
-}
+const STEPS_PER_FUNCTION: usize = 200;
+/// A branch may be a constructor, which takes a field for its branch, and so on. Cyclic data would never stop.
+const MAX_NESTED_MATCHES: u8 = 3;
 
 #[derive(Default)]
 pub struct Flow {
-    /// For a function and each argument of its call: what is applied to that argument.
-    pub callees: FxHashMap<(FunctionId, u8), Vec<Applied<FunctionId>>>,
-    /// The functions that are matched as data when they have only so many of their arguments.
-    pub matched_early: FxHashMap<FunctionId, u8>,
+    /// If not, the program is too tangled, and this is only what was found first.
+    pub is_finished: bool,
+    /// For a function and each argument of its call: what is applied to that argument. `None` stands for
+    /// anything that is no constructor.
+    pub callees: FxHashMap<(FunctionId, u8), Vec<Option<FunctionId>>>,
+    /// The constructors that are given an argument before they are matched, as `λ_. cons h t` is.
+    pub applied_early: FxHashSet<FunctionId>,
 }
 
-/// Knows nothing if the program is too tangled.
-pub fn analyse(module: &Module, constructors: &Constructors) -> Flow {
+pub fn analyse(module: &Module, constructors: &Constructors, io: IoMode) -> Flow {
     let mut solver = Solver {
         module,
         constructors,
@@ -46,12 +49,14 @@ pub fn analyse(module: &Module, constructors: &Constructors) -> Flow {
         unbuilt: Vec::new(),
         members: FxHashSet::default(),
         arrivals: Vec::new(),
-        misfits: Vec::new(),
-        branches_taken: FxHashSet::default(),
-        matches: FxHashSet::default(),
+        changed: IndexSet::default(),
+        doubtful: BTreeMap::new(),
+        accepted: FxHashSet::default(),
+        fields: FxHashMap::default(),
         flow: Flow::default(),
     };
-    solver.build().and_then(|()| solver.solve()).map(|()| solver.finish()).unwrap_or_default()
+    solver.flow.is_finished = solver.build(io).and_then(|()| solver.solve()).is_some();
+    solver.flow
 }
 
 /// A variable, a thunk or a partial call: something that has a set of values.
@@ -68,7 +73,12 @@ entity_impl!(ClosureId);
 struct CallId(u32);
 entity_impl!(CallId);
 
-type Value = Applied<ClosureId>;
+/// A lambda that has been given fewer arguments than it takes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Value {
+    closure: ClosureId,
+    given: u8,
+}
 
 #[derive(Default)]
 struct Node {
@@ -81,8 +91,14 @@ struct Node {
 #[derive(Clone, Copy)]
 enum User {
     Node(NodeId),
-    /// The value is applied to the call's argument at this position.
-    Call(CallId, u8),
+    Site(Site),
+}
+
+/// Where something is applied to the argument at `position` of a call.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Site {
+    call: CallId,
+    position: usize,
 }
 
 struct Closure {
@@ -95,6 +111,10 @@ struct Call {
     arguments: Vec<NodeId>,
     /// The callee, the callee with one argument, and so on up to the result.
     stages: Vec<NodeId>,
+    /// How many matches lie between it and a call of the program's.
+    nesting: u8,
+    /// The function whose call it is, if anything is to be learnt about that.
+    function: Option<FunctionId>,
 }
 
 struct Solver<'a> {
@@ -109,12 +129,13 @@ struct Solver<'a> {
     unbuilt: Vec<(NodeId, Vec<NodeId>)>,
     members: FxHashSet<(NodeId, Value)>,
     arrivals: Vec<(Value, User)>,
-    /// Constructors that wait to see whether a better one takes their branch of the call.
-    misfits: Vec<(Value, Form, CallId, u8)>,
-    /// The calls and arguments that a constructor has fitted well.
-    branches_taken: FxHashSet<(CallId, u8)>,
-    /// The branch, constructor and result of each match so far.
-    matches: FxHashSet<(NodeId, ClosureId, NodeId)>,
+    /// The sites that have new values to look at.
+    changed: IndexSet<Site, FxBuildHasher>,
+    /// Those with values that fit badly, which wait until nothing better can come.
+    doubtful: BTreeMap<Fit, IndexSet<Site, FxBuildHasher>>,
+    accepted: FxHashSet<(Site, Value)>,
+    /// What a site's branch is called with.
+    fields: FxHashMap<(Site, Form), Vec<NodeId>>,
     flow: Flow,
 }
 
@@ -140,14 +161,20 @@ impl Solver<'_> {
         self.arrivals.extend(self.nodes[node].values.iter().map(|&value| (value, user)));
     }
 
-    fn call(&mut self, callee: NodeId, arguments: Vec<NodeId>) -> (CallId, NodeId) {
+    fn call(
+        &mut self,
+        callee: NodeId,
+        arguments: Vec<NodeId>,
+        nesting: u8,
+        function: Option<FunctionId>,
+    ) -> (CallId, NodeId) {
         let (id, mut stages) = (self.calls.next_key(), vec![callee]);
         for position in 0..arguments.len() {
-            self.connect(stages[position], User::Call(id, position as u8));
+            self.connect(stages[position], User::Site(Site { call: id, position }));
             stages.push(self.node(None));
         }
         let result = stages[arguments.len()];
-        (self.calls.push(Call { arguments, stages }), result)
+        (self.calls.push(Call { arguments, stages, nesting, function }), result)
     }
 
     fn builtin(&mut self, wanted: Builtin, captures: Vec<NodeId>) -> NodeId {
@@ -156,19 +183,33 @@ impl Solver<'_> {
         node
     }
 
-    /// Reads the whole program, applied to a list of bits or of lists of bits.
-    fn build(&mut self) -> Option<()> {
-        let [input, element, bit, byte] = [(); 4].map(|()| self.node(None));
-        let [yes, no] = [Builtin::True, Builtin::False].map(|boolean| self.builtin(boolean, Vec::new()));
-        let elements = self.builtin(Builtin::Pair, vec![element, input]);
-        let bits = self.builtin(Builtin::Pair, vec![bit, byte]);
-        for (node, either) in
-            [(input, [elements, no]), (element, [bit, byte]), (bit, [yes, no]), (byte, [bits, no])]
-        {
-            either.into_iter().for_each(|from| self.connect(from, User::Node(node)));
-        }
+    /// A node that has the values of both.
+    fn either(&mut self, node: NodeId, both: [NodeId; 2]) -> NodeId {
+        both.into_iter().for_each(|from| self.connect(from, User::Node(node)));
+        node
+    }
+
+    fn list_of(&mut self, element: NodeId) -> NodeId {
+        let list = self.node(None);
+        let ends =
+            [self.builtin(Builtin::Pair, vec![element, list]), self.builtin(Builtin::False, Vec::new())];
+        self.either(list, ends)
+    }
+
+    /// Reads the whole program, applied to the input that it gets by default.
+    fn build(&mut self, io: IoMode) -> Option<()> {
+        let booleans = [Builtin::True, Builtin::False].map(|boolean| self.builtin(boolean, Vec::new()));
+        let (bit, unknown) = (self.node(None), self.node(None));
+        let bit = self.either(bit, booleans);
+        let element = match io {
+            IoMode::None => None,
+            IoMode::Bits => Some(bit),
+            IoMode::Bytes => Some(self.list_of(bit)),
+            _ => Some(unknown),
+        };
+        let input = element.map(|element| self.list_of(element));
         let root = self.builtin(Builtin::Root, Vec::new());
-        self.call(root, vec![input]);
+        self.call(root, input.into_iter().collect(), 0, None);
         while let Some((node, captures)) = self.unbuilt.pop() {
             self.build_closure(node, &captures)?;
         }
@@ -196,11 +237,11 @@ impl Solver<'_> {
         }
         let callee = find(self, &function.call.callee);
         let arguments = function.call.arguments.iter().map(|argument| find(self, argument)).collect();
-        let (body, result) = self.call(callee, arguments);
+        let (body, result) = self.call(callee, arguments, 0, Some(code));
         let closure = self.closures.push(Closure { code, parameters, body });
         match function.arity {
             0 => self.connect(result, User::Node(node)),
-            _ => self.add(node, Applied { code: closure, given: 0 }),
+            _ => self.add(node, Value { closure, given: 0 }),
         }
         Some(())
     }
@@ -225,80 +266,119 @@ impl Solver<'_> {
 
     fn solve(&mut self) -> Option<()> {
         loop {
-            self.spend(1)?;
-            if let Some((value, user)) = self.arrivals.pop() {
+            while let Some((value, user)) = self.arrivals.pop() {
+                self.spend(1)?;
                 match user {
                     User::Node(node) => self.add(node, value),
-                    User::Call(call, position) => self.arrive(value, call, position),
+                    User::Site(site) => _ = self.changed.insert(site),
                 }
-            } else if let Some((value, form, call, position)) = self.misfits.pop() {
-                if usize::from(position + form.branches) > self.calls[call].arguments.len() {
-                    if !self.branches_taken.contains(&(call, position)) {
-                        self.apply(value, call, position);
-                    }
-                } else if !self.branches_taken.contains(&(call, position + form.chosen)) {
-                    self.take_branch(value, form, call, position);
-                }
-            } else {
-                return Some(());
             }
+            let (tolerated, sites) = match self.changed.is_empty() {
+                false => (Fit::WithSurplus, std::mem::take(&mut self.changed)),
+                true if let Some(best) = self.doubtful.pop_first() => best,
+                true => return Some(()),
+            };
+            sites.into_iter().try_for_each(|site| self.accept(site, tolerated))?;
         }
     }
 
-    fn arrive(&mut self, value: Value, call: CallId, position: u8) {
-        let Some(form) = self.constructors.form(self.module, self.closures[value.code].code, value.given)
-        else {
-            return self.apply(value, call, position);
+    fn callees(&self, site: Site) -> &[Value] {
+        &self.nodes[self.calls[site.call].stages[site.position]].values
+    }
+
+    /// Calls those of the site's values that look right there.
+    fn accept(&mut self, site: Site, tolerated: Fit) -> Option<()> {
+        self.spend(self.callees(site).len())?;
+        let (module, constructors) = (self.module, self.constructors);
+        let with_form = |&value: &Value| {
+            (value, constructors.form(module, self.closures[value.closure].code, value.given))
         };
-        let arguments = &self.calls[call].arguments[position.into()..];
-        let arguments: Vec<_> = arguments.iter().map(|&argument| self.nodes[argument].code).collect();
-        if self.constructors.fit(self.module, form, &arguments).is_some_and(|fit| fit <= Fit::WithSurplus) {
-            self.branches_taken.insert((call, position + form.chosen));
-            self.take_branch(value, form, call, position);
-        } else {
-            self.misfits.push((value, form, call, position));
+        let values: Vec<_> = self.callees(site).iter().map(with_form).collect();
+        let arguments = &self.calls[site.call].arguments[site.position..];
+        let (count, codes) =
+            (arguments.len(), arguments.iter().map(|&argument| self.nodes[argument].code).collect());
+        let best =
+            Arguments { module, constructors, codes }.best_fits(values.iter().filter_map(|&(_, form)| form));
+        let good = || best.iter().filter(|(_, fit)| fit.is_good()).map(|(form, _)| form);
+        let is_match = good().any(|form| form.fields > 0) || good().count() > 1;
+
+        for (value, form) in values {
+            let arity = self.closures[value.closure].parameters.len() - usize::from(value.given);
+            let fit = best.iter().find(|&&(other, _)| Some(other) == form).map(|&(_, fit)| fit);
+            let is_function =
+                form.is_none_or(|form| !fit.is_some_and(Fit::is_good) && self.holds_branches(value, form));
+            let fit = fit.filter(|_| !is_function);
+            let rating = match fit {
+                Some(fit) => fit,
+                // Some lambdas stand in for data, as `λa.λb. p b a` does for a boolean.
+                None if is_function
+                    && (!is_match || good().any(|form| usize::from(form.branches) == arity)) =>
+                {
+                    Fit::Exact
+                }
+                None if !is_function && arity > count && best.is_empty() => Fit::Partial,
+                None => continue,
+            };
+            if rating > tolerated {
+                self.doubtful.entry(rating).or_default().insert(site);
+            } else if self.accepted.insert((site, value)) {
+                if let Some(function) = self.calls[site.call].function {
+                    let constructor =
+                        fit.and(constructors.spelt_by(self.closures[value.closure].code, value.given));
+                    self.flow.callees.entry((function, site.position as u8)).or_default().push(constructor);
+                }
+                match form.filter(|_| fit.is_some()) {
+                    Some(form) => self.take_branch(value, form, site),
+                    None => self.apply(value, site),
+                }
+            }
         }
+        Some(())
+    }
+
+    /// Whether the value looks like a tuple, but is more likely a function that matches its argument.
+    fn holds_branches(&self, value: Value, form: Form) -> bool {
+        let fields = &self.calls[self.closures[value.closure].body].arguments;
+        let codes = fields.iter().filter_map(|&field| self.nodes[field].code);
+        self.constructors.holds_branches(self.module, form, codes)
     }
 
     /// Gives a lambda one more argument.
-    fn apply(&mut self, Applied { code, given }: Value, call: CallId, position: u8) {
-        let (closure, call) = (&self.closures[code], &self.calls[call]);
-        let (argument, next) =
-            (call.arguments[usize::from(position)], call.stages[usize::from(position) + 1]);
+    fn apply(&mut self, value @ Value { given, .. }: Value, site: Site) {
+        let (closure, call) = (&self.closures[value.closure], &self.calls[site.call]);
+        let (argument, next) = (call.arguments[site.position], call.stages[site.position + 1]);
         let body = &self.calls[closure.body];
         let (parameter, result) = (closure.parameters[usize::from(given)], body.stages[body.arguments.len()]);
         if usize::from(given) + 1 < closure.parameters.len() {
-            self.add(next, Applied { code, given: given + 1 });
+            self.add(next, Value { given: given + 1, ..value });
         } else {
             self.connect(result, User::Node(next));
         }
         self.connect(argument, User::Node(parameter));
     }
 
-    fn take_branch(&mut self, value: Value, form: Form, call: CallId, position: u8) {
-        let (closure, call) = (&self.closures[value.code], &self.calls[call]);
-        let branch = call.arguments[usize::from(position + form.chosen)];
-        let after = call.stages[usize::from(position + form.branches)];
-        if value.given > 0 {
-            let early = self.flow.matched_early.entry(closure.code).or_default();
-            *early = value.given.max(*early);
-        }
-        if self.matches.insert((branch, value.code, after)) {
-            let (_, result) = self.call(branch, self.calls[closure.body].arguments.clone());
-            self.connect(result, User::Node(after));
-        }
-    }
-
-    fn finish(mut self) -> Flow {
-        for closure in self.closures.values() {
-            let call = &self.calls[closure.body];
-            for (position, &stage) in (0..).zip(&call.stages[..call.arguments.len()]) {
-                let by_code =
-                    |value: &Value| Applied { code: self.closures[value.code].code, given: value.given };
-                let callees = self.flow.callees.entry((closure.code, position)).or_default();
-                callees.extend(self.nodes[stage].values.iter().map(by_code));
-            }
-        }
+    fn take_branch(&mut self, value: Value, form: Form, site: Site) {
+        let (closure, call) = (&self.closures[value.closure], &self.calls[site.call]);
+        let constructor = self.constructors.spelt_by(closure.code, value.given);
         self.flow
+            .applied_early
+            .extend((0..value.given).filter_map(|given| self.constructors.spelt_by(closure.code, given)));
+        let given = self.calls[closure.body].arguments.clone();
+        let branch = call.arguments[site.position + usize::from(form.chosen)];
+        let (after, nesting) = (call.stages[site.position + usize::from(form.branches)], call.nesting + 1);
+        if nesting > MAX_NESTED_MATCHES {
+            return;
+        }
+        if !self.fields.contains_key(&(site, form)) {
+            let fields: Vec<NodeId> = given.iter().map(|_| self.node(None)).collect();
+            let is_lambda =
+                self.nodes[branch].code.is_some_and(|code| !self.module.functions[code].is_thunk());
+            let (_, result) = self.call(branch, fields.clone(), nesting, constructor.filter(|_| !is_lambda));
+            self.connect(result, User::Node(after));
+            self.fields.insert((site, form), fields);
+        }
+        for (position, field) in given.into_iter().enumerate() {
+            self.connect(field, User::Node(self.fields[&(site, form)][position]));
+        }
     }
 }

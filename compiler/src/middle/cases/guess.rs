@@ -5,14 +5,14 @@ use cranelift_entity::{EntityRef, SecondaryMap, entity_impl};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::constructors::{Constructors, Fit};
-use super::flow::{Applied, Flow};
+use super::constructors::Constructors;
+use super::fit::Arguments;
+use super::flow::Flow;
 use crate::middle::ir::{FunctionId, Module};
 
 const MAX_TESTS: usize = 12;
-/// Where nothing is known of a call, the program's commonest constructors are tried on it, and a few tested for.
-const COMMON_CONSTRUCTORS: usize = 16;
-const MAX_BLIND_TESTS: usize = 3;
+/// Where nothing is known of a call, the constructors are tried that more than one in so many places make.
+const COMMON_SHARE: usize = 30;
 
 /// What may be applied to some argument of some call. The default stands for knowing nothing.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -22,7 +22,19 @@ entity_impl!(ExpectationId, "expectation");
 #[derive(PartialEq, Eq, Hash)]
 struct Expectation {
     constructors: Vec<FunctionId>,
-    is_all_data: bool,
+    evidence: Evidence,
+}
+
+/// What the flow analysis says.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Evidence {
+    /// It gave up.
+    None,
+    /// Nothing that it knows of gets there.
+    Unreached,
+    /// Other functions may get there too.
+    Mixed,
+    AllData,
 }
 
 pub struct Guess {
@@ -41,16 +53,19 @@ pub struct Guesser<'a> {
 impl<'a> Guesser<'a> {
     pub fn new(module: &'a Module, constructors: &'a Constructors, flow: &Flow) -> Self {
         let mut expectations = IndexSet::default();
-        expectations
-            .insert(Expectation { constructors: commonest(module, constructors), is_all_data: false });
+        let evidence = if flow.is_finished { Evidence::Unreached } else { Evidence::None };
+        expectations.insert(Expectation { constructors: commonest(module, constructors), evidence });
         let mut by_argument = FxHashMap::default();
-        for (&argument, callees) in flow.callees.iter().filter(|(_, callees)| !callees.is_empty()) {
-            let as_data = |callee: &Applied<FunctionId>| constructors.spelt_by(callee.code, callee.given);
-            let mut found: Vec<FunctionId> = callees.iter().filter_map(as_data).collect();
-            let is_all_data = found.len() == callees.len();
-            found.sort_unstable();
-            found.dedup();
-            let (index, _) = expectations.insert_full(Expectation { constructors: found, is_all_data });
+        for (&argument, callees) in &flow.callees {
+            let mut constructors: Vec<FunctionId> = callees.iter().flatten().copied().collect();
+            let evidence = if flow.is_finished && constructors.len() == callees.len() {
+                Evidence::AllData
+            } else {
+                Evidence::Mixed
+            };
+            constructors.sort_unstable();
+            constructors.dedup();
+            let (index, _) = expectations.insert_full(Expectation { constructors, evidence });
             by_argument.insert(argument, ExpectationId::new(index));
         }
         Self { module, constructors, expectations, by_argument }
@@ -62,52 +77,47 @@ impl<'a> Guesser<'a> {
     }
 
     pub fn expects_data(&self, expectation: ExpectationId) -> bool {
-        self.expectations[expectation.index()].is_all_data
+        self.expectations[expectation.index()].evidence == Evidence::AllData
     }
 
-    /// Keeps, for each argument, the constructors that fit best with it as their branch. `arguments` has the code
-    /// of each, where that is known.
-    pub fn guess(&self, id: ExpectationId, arguments: &[Option<FunctionId>]) -> Guess {
-        let expectation = &self.expectations[id.index()];
-        let (worst, limit) = match (id == ExpectationId::default(), expectation.is_all_data) {
-            (true, _) => (Fit::WithSurplus, MAX_BLIND_TESTS),
-            (false, false) => (Fit::WithSurplus, MAX_TESTS),
-            (false, true) => (Fit::Unlikely, MAX_TESTS),
-        };
-        let rate = |&code: &FunctionId| {
-            let form = self.constructors.form(self.module, code, 0)?;
-            let fit = self.constructors.fit(self.module, form, arguments).filter(|&fit| fit <= worst)?;
-            Some((fit, form, code))
-        };
-        let mut rated: Vec<_> = expectation.constructors.iter().filter_map(rate).collect();
+    /// `codes` has the code of each argument, where that is known.
+    pub fn guess(&self, id: ExpectationId, codes: Vec<Option<FunctionId>>) -> Guess {
+        let (expectation, is_blind) = (&self.expectations[id.index()], id == ExpectationId::default());
+        let form = |&code: &FunctionId| self.constructors.form(self.module, code, 0);
+        let arguments = Arguments { module: self.module, constructors: self.constructors, codes };
+        let mut best = arguments.best_fits(expectation.constructors.iter().filter_map(form));
+        best.retain(|(_, fit)| fit.is_good() || !is_blind);
+        if expectation.evidence == Evidence::Unreached && best.iter().all(|(form, _)| form.fields == 0) {
+            best.clear();
+        }
         // A list has more cells than ends, so constructors with fields go first.
-        rated.sort_by_key(|&(fit, form, _)| (fit, form.fields == 0));
-        let is_outdone =
-            |fit, chosen| rated.iter().any(|&(other, form, _)| other < fit && form.chosen == chosen);
-        let best = rated.iter().filter(|&&(fit, form, _)| !is_outdone(fit, form.chosen));
-        let mut constructors: Vec<FunctionId> = best.map(|&(_, _, code)| code).collect();
-        let is_complete = expectation.is_all_data && (1..=limit).contains(&constructors.len());
-        constructors.truncate(limit);
+        best.sort_by_key(|&(form, fit)| (!fit.is_good(), form.fields == 0, fit));
+        let of_form =
+            |&(wanted, _)| expectation.constructors.iter().filter(move |code| form(code) == Some(wanted));
+        let mut constructors: Vec<FunctionId> = best.iter().flat_map(of_form).copied().collect();
+        let is_complete = self.expects_data(id) && (1..=MAX_TESTS).contains(&constructors.len());
+        constructors.truncate(MAX_TESTS);
         Guess { constructors, is_complete }
     }
 }
 
-/// The constructors of the input, and those with fields that the most places in the program make. One without
-/// fields might as well be a branch that ignores them, so it counts only beside another with as many branches.
+/// The constructors of the input, and those that a fair share of the program's places make. One without fields
+/// might as well be a branch that ignores them, so it counts only beside one that has fields and as many branches.
 fn commonest(module: &Module, constructors: &Constructors) -> Vec<FunctionId> {
     let mut places = SecondaryMap::<FunctionId, usize>::new();
     let allocated = module.functions.values().flat_map(|function| function.allocations.values());
     let made =
         allocated.map(|object| object.function).chain(module.statics.values().map(|object| object.code()));
     made.filter_map(|code| constructors.spelt_by(code?, 0)).for_each(|code| places[code] += 1);
-    for builtin in [Builtin::Pair, Builtin::True, Builtin::False] {
-        places[module.builtin(builtin)] = usize::MAX;
-    }
-    let mut found: Vec<FunctionId> = places.keys().filter(|&code| places[code] > 0).collect();
-    found.sort_by_key(|&code| std::cmp::Reverse(places[code]));
-    let size = |&code: &FunctionId| (module.functions[code].arity, module.functions[code].captures);
-    let families: Vec<u8> = found.iter().map(size).filter(|size| size.1 > 0).map(|size| size.0).collect();
-    found.retain(|code| places[*code] == usize::MAX || families.contains(&size(code).0));
-    found.truncate(COMMON_CONSTRUCTORS);
+    let least = places.values().sum::<usize>() / COMMON_SHARE;
+    let size = |code: FunctionId| (module.functions[code].arity, module.functions[code].captures);
+    let mut found: Vec<FunctionId> =
+        places.keys().filter(|&code| places[code] > least && size(code).1 > 0).collect();
+    let is_relative =
+        |&code: &FunctionId| places[code] > 0 && found.iter().any(|&other| size(code) == (size(other).0, 0));
+    found.extend(places.keys().filter(is_relative).collect::<Vec<_>>());
+    found.extend([Builtin::Pair, Builtin::True, Builtin::False].map(|builtin| module.builtin(builtin)));
+    found.sort_unstable();
+    found.dedup();
     found
 }

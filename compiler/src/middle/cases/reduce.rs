@@ -5,27 +5,15 @@
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 
+use super::budget::{Fuel, size};
 use super::constructors::Constructors;
 use super::guess::Guesser;
 use super::state::{Item, Knowledge, State, Value, ValueId, Values};
-use crate::middle::ir::{FieldId, Function, FunctionId, Module, Operand, Static, StaticId};
+use crate::middle::ir::{FieldId, Function, FunctionId, Module, Operand, Role, Static, StaticId};
 
 /// How many calls deep to look for the argument that a function needs first.
 const STRICTNESS_DEPTH: u8 = 4;
-
-/// How much code may still be made, in about the words that it would write.
-pub struct Fuel(pub usize);
-
-impl Fuel {
-    /// Spends `amount`, if that much is left.
-    pub fn take(&mut self, amount: usize) -> bool {
-        self.0.checked_sub(amount).map(|left| self.0 = left).is_some()
-    }
-}
-
-pub fn size(function: &Function) -> usize {
-    function.allocations.len() + function.operands().count()
-}
+const TINY: usize = 8;
 
 pub struct Reducer<'a> {
     pub module: &'a Module,
@@ -40,15 +28,16 @@ pub struct Reducer<'a> {
 impl<'a> Reducer<'a> {
     pub fn new(module: &'a Module, constructors: &'a Constructors, guesser: Guesser<'a>) -> Self {
         let mut mentions = SecondaryMap::<StaticId, u32>::new();
-        for operand in module.functions.values().flat_map(Function::operands) {
-            if let Operand::Static(object) = operand {
-                mentions[object] += 1;
-            }
-        }
+        let operands = module.functions.values().flat_map(Function::operands);
+        operands.filter_map(Operand::as_static).for_each(|object| mentions[object] += 1);
         let (mut mentioned_once, mut numerals) = (EntitySet::new(), EntitySet::new());
         mentioned_once.extend(mentions.keys().filter(|&object| mentions[object] == 1));
         numerals.extend(module.numerals.iter().map(|numeral| numeral.function));
         Self { module, constructors, guesser, mentioned_once, numerals }
+    }
+
+    pub fn is_numeral(&self, code: FunctionId) -> bool {
+        self.numerals.contains(code)
     }
 
     /// Whether an object that has this code now will have it after other code has run, and is worth calling by it.
@@ -61,6 +50,7 @@ impl<'a> Reducer<'a> {
     /// The state in which a function has been entered: its object, its captures, and its first parameters.
     pub fn start(&self, code: FunctionId, parameters: u8) -> (State, ValueId, Values, Values) {
         let (function, mut state) = (&self.module.functions[code], State::default());
+        state.parameters = (function.role() != Role::Thunk).then_some(parameters);
         let knowledge = if self.keeps_its_code(code) { Knowledge::Code(code) } else { Knowledge::Nothing };
         let this = state.values.push(Value::Present(Operand::This, knowledge));
         let captures = (0..function.captures).map(|at| state.present(Operand::Capture(at))).collect();
@@ -193,7 +183,7 @@ impl<'a> Reducer<'a> {
             }
             Value::Present(Operand::Static(object), _)
                 if let Static::Closure(_, fields) = &self.module.statics[object]
-                    && (selects || self.mentioned_once.contains(object) || is_tiny(function)) =>
+                    && (selects || self.mentioned_once.contains(object) || self.is_tiny(function)) =>
             {
                 fields.iter().map(|&field| state.values.push(self.static_value(field))).collect()
             }
@@ -206,6 +196,25 @@ impl<'a> Reducer<'a> {
             true => self.data(state, code, scope).map(|data| state.values.push(data)),
             false => Some(self.enter(state, code, scope)),
         }
+    }
+
+    /// How many more arguments would let a virtual lambda be entered, if none waits for it on the symbolic stack.
+    pub fn missing_arguments(&self, state: &State, head: ValueId) -> Option<u8> {
+        let Value::Virtual(Some(code), _) = state.values[head] else { return None };
+        let (function, given) = (&self.module.functions[code], state.arguments().count());
+        let missing = usize::from(function.arity).checked_sub(given).filter(|&missing| missing > 0)?;
+        (given == state.stack.len() && self.keeps_its_code(code) && self.may_inline(state, head, function))
+            .then_some(missing as u8)
+    }
+
+    /// Whether a function's body is no more than the call that would reach it, and leads to no other code.
+    fn is_tiny(&self, function: &Function) -> bool {
+        let is_data = |object| {
+            self.module.statics[object].code().is_some_and(|code| self.constructors.is_constructor(code))
+        };
+        function.allocations.is_empty()
+            && size(function) <= TINY
+            && function.operands().filter_map(Operand::as_static).all(is_data)
     }
 
     fn may_inline(&self, state: &State, object: ValueId, function: &Function) -> bool {
@@ -260,11 +269,6 @@ impl<'a> Reducer<'a> {
         let Operand::Capture(position) = self.needed_first(thunk, depth)? else { return None };
         Some(allocation.fields[position as usize])
     }
-}
-
-/// Whether a function's body is no more than the call that would reach it.
-fn is_tiny(function: &Function) -> bool {
-    function.allocations.is_empty() && function.call.known.is_none() && function.call.arguments.len() <= 4
 }
 
 /// What the operands of a function stand for.

@@ -48,6 +48,8 @@ pub struct State {
     pub stack: Vec<Item>,
     /// How many fields the tests on the way here have named.
     pub fields: u32,
+    /// How many parameters there are so far, if more arguments may lie under them. A thunk has its update there.
+    pub parameters: Option<u8>,
 }
 
 impl State {
@@ -145,7 +147,7 @@ impl State {
             *numbers[id].get_or_insert_with(|| originals.push(id))
         };
 
-        let (mut state, mut saved) = (Self::default(), Vec::new());
+        let (mut state, mut saved) = (Self { parameters: Some(1), ..Self::default() }, Vec::new());
         state.stack.extend(self.stack.iter().map(|&item| match item {
             Item::Argument(value, expectation) => Item::Argument(number(value, &mut originals), expectation),
             Item::Update { thunk, then } => {

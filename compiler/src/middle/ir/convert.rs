@@ -1,7 +1,7 @@
 //! Closure conversion: gives each nested closure a function, and each name an operand.
 
 use birbc_runtime::abi::THUNK_FIELDS;
-use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use super::builder::ModuleBuilder;
@@ -24,9 +24,12 @@ pub fn convert(tree: Tree, boolean_binders: Option<[NameId; 2]>) -> Module {
     if closures.split_long_bodies(|closure| !is_static[closure.index()]) {
         captures = Captures::of(&closures);
     }
+    let mut called = EntitySet::new();
+    called.extend(closures.all.values().map(|closure| closure.head));
     let mut converter = Converter {
         closures: &closures,
         captures,
+        called,
         module: ModuleBuilder::default(),
         places: SecondaryMap::new(),
         path: Vec::new(),
@@ -73,6 +76,8 @@ const LINK_FIELDS: u32 = 2;
 struct Converter<'a> {
     closures: &'a Closures,
     captures: Captures,
+    /// The names that are the head of some call.
+    called: EntitySet<Name>,
     module: ModuleBuilder,
     places: SecondaryMap<ClosureId, Place>,
     /// The current closure and those around it, by depth.
@@ -192,7 +197,13 @@ impl Converter<'_> {
     fn is_constructor(&self, id: ClosureId) -> bool {
         let closure = &self.closures.all[id];
         let fields = closure.arguments.iter().filter(|&&name| self.own_parameter(id, name).is_none());
+        // `λlist. list (λh.λt.A) B` has the form of a pair, but it is called by name and needs code of its own.
+        let is_lambda = |&name: &Name| matches!(self.closures.meanings[name], Meaning::Closure(field) if self.closures.all[field].arity > 0);
+        let is_match = closure.arity == 1
+            && self.called.contains(closure.name)
+            && closure.arguments.iter().any(is_lambda);
         self.own_parameter(id, closure.head).is_some()
+            && !is_match
             && closure.bindings.iter().all(|&binding| self.storage(binding) == Storage::Static)
             && (self.storage(id) == Storage::Static || fields.count() <= THUNK_FIELDS as usize)
     }

@@ -21,7 +21,7 @@ use birbc_runtime::abi::Builtin;
 use birbc_runtime::formula::Operation;
 pub use convert::convert;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
-pub use procedure::{Case, Decision, Exit, Frame, Pattern, Procedure, Role, Shortcut};
+pub use procedure::{Case, Decision, Exit, Frame, Pattern, Procedure, Role, Shortcut, Take};
 pub use single_entry::skip_updates;
 pub use verify::verify;
 
@@ -62,6 +62,12 @@ pub enum Operand {
     Field(FieldId),
     Local(LocalId),
     Static(StaticId),
+}
+
+impl Operand {
+    pub fn as_static(self) -> Option<StaticId> {
+        if let Self::Static(object) = self { Some(object) } else { None }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -52,6 +52,15 @@ impl Role {
 pub enum Decision<Leaf> {
     Leaf(Leaf),
     Case(Box<Case<Leaf>>),
+    Take(Box<Take<Leaf>>),
+}
+
+/// Goes one way if the stack has `count` more arguments, which are then the next parameters, and else the other.
+#[derive(Clone, Debug)]
+pub struct Take<Leaf> {
+    pub count: u8,
+    pub then: Decision<Leaf>,
+    pub otherwise: Decision<Leaf>,
 }
 
 /// Takes the first arm whose pattern the object has.
@@ -97,9 +106,13 @@ impl<Leaf> Decision<Leaf> {
         let (mut next, mut pending) = (Some(self), Vec::new());
         std::iter::from_fn(move || {
             let decision = next.take().or_else(|| pending.pop())?;
-            if let Self::Case(case) = decision {
-                pending.push(&case.otherwise);
-                pending.extend(case.arms.iter().rev().map(|(_, arm)| arm));
+            match decision {
+                Self::Leaf(_) => {}
+                Self::Case(case) => {
+                    pending.push(&case.otherwise);
+                    pending.extend(case.arms.iter().rev().map(|(_, arm)| arm));
+                }
+                Self::Take(take) => pending.extend([&take.otherwise, &take.then]),
             }
             Some(decision)
         })
@@ -159,7 +172,7 @@ impl From<Function> for Procedure {
 
 impl Module {
     /// The same program in procedures, with no tests.
-    pub fn as_written(mut self) -> Module<Procedure> {
+    pub fn into_procedures(mut self) -> Module<Procedure> {
         let functions = std::mem::take(&mut self.functions).into_iter();
         self.with_functions(functions.map(|(_, function)| function.into()).collect())
     }

@@ -8,7 +8,7 @@ fn module(tree: &str) -> Module {
 
 /// The text up to the root, which is the last of the program's own functions, without blank lines or comments.
 fn text(module: Module) -> String {
-    let module = module.as_written();
+    let module = module.into_procedures();
     verify(&module).unwrap();
     let text = module.display(&Terms::default()).to_string();
     let (before, root) = text.split_once("  ; Root").unwrap();
@@ -40,17 +40,20 @@ fn closed_lambdas_are_static_and_others_capture() {
 
 #[test]
 fn data_of_one_shape_shares_its_code() {
-    insta::assert_snapshot!(text(module(r"let i = \x. x in \s. s i (\t. t i (\u. u i i))")), @"
+    insta::assert_snapshot!(text(module(r"let i = \x. x in \a. a a (\s. s i (\t. t i (\u. u i i)))")), @"
     static s0 = f0 {}
     static s1 = f1 {s0 s0}
     static s2 = f1 {s0 s1}
     static s3 = f1 {s0 s2}
+    static s4 = f2 {}
     function f0 {} (p0):
     jump p0 ()
     function f1 {c0 c1} (p0):
     jump p0 (c0 c1)
-    thunk f2 {}:
-    jump s3:f1 ()
+    function f2 {} (p0):
+    jump p0 (p0 s3)
+    thunk f3 {}:
+    jump s4:f2 ()
     ");
 }
 
@@ -64,11 +67,48 @@ fn the_verifier_names_each_kind_of_fault() {
         (|function| function.call.known = Some(FunctionId(0)), "does not have the code that is named"),
     ];
     for (damage, fault) in cases {
-        assert_eq!(verify(&module(r"\f x. f (f x)").as_written()), Ok(()));
+        assert_eq!(verify(&module(r"\f x. f (f x)").into_procedures()), Ok(()));
         let mut module = module(r"\f x. f (f x)");
         damage(module.functions.values_mut().find(|function| function.arity == 2).unwrap());
-        assert!(verify(&module.as_written()).unwrap_err().contains(fault), "{fault}");
+        assert!(verify(&module.into_procedures()).unwrap_err().contains(fault), "{fault}");
     }
+}
+
+#[test]
+fn the_verifier_checks_tests_and_frames() {
+    fn case(pattern: Pattern, arm: Decision<Exit>, otherwise: Decision<Exit>) -> Decision<Exit> {
+        Decision::Case(Box::new(Case {
+            object: Operand::Parameter(0),
+            arms: vec![(pattern, arm)],
+            otherwise,
+        }))
+    }
+    // The thunk for `f x` is function 0, and the numeral is function 1.
+    let (thunk, lambda) = (FunctionId(0), FunctionId(1));
+    let verdict = |damage: &dyn Fn(Exit) -> Decision<Exit>| {
+        let mut module = module(r"\f x. f (f x)").into_procedures();
+        let exit = module.functions[lambda].body.leaves().next().unwrap().clone();
+        module.functions[lambda].body = damage(exit);
+        verify(&module).err().unwrap_or_default()
+    };
+    let tested =
+        |pattern| move |exit: Exit| case(pattern, Decision::Leaf(exit.clone()), Decision::Leaf(exit));
+    let changed = |change: fn(&mut Exit)| {
+        move |mut exit| {
+            change(&mut exit);
+            Decision::Leaf(exit)
+        }
+    };
+    assert_eq!(verdict(&tested(Pattern::Closure(lambda))), "");
+    assert_eq!(verdict(&tested(Pattern::Closure(thunk))), "f1: the pattern f0 is no lambda");
+    let field_of_nothing = changed(|exit| exit.call.callee = Operand::Field(FieldId(0)));
+    assert_eq!(verdict(&field_of_nothing), "f1: x0 is not in scope");
+    let frame_of_lambda =
+        changed(|exit| exit.frame = Some(Frame { continuation: FunctionId(1), saved: vec![] }));
+    assert_eq!(verdict(&frame_of_lambda), "f1: f1 is no continuation");
+    let shortcut_to_itself =
+        changed(|exit| exit.shortcuts.push((LocalId(0), Decision::Leaf(Some(Operand::Local(LocalId(0)))))));
+    assert_eq!(verdict(&shortcut_to_itself), "f1: o0 is not in scope");
 }
 
 /// How many of the thunks that the program allocates skip their update.
@@ -79,7 +119,7 @@ fn entered_once(tree: &str) -> usize {
     let count = allocations
         .filter(|allocation| module.functions[allocation.function.unwrap()].is_entered_once)
         .count();
-    verify(&module.as_written()).unwrap();
+    verify(&module.into_procedures()).unwrap();
     count
 }
 

@@ -100,7 +100,7 @@ impl Module<Procedure> {
         for (id, load) in &function.loads {
             writeln!(out, "    {id} = {}[{}]", load.record, load.field)?;
         }
-        let place = Place { indent: INDENT, fields: 0 };
+        let place = Place { indent: INDENT, fields: 0, parameters: function.role.parameters() };
         self.write_decision(&function.body, place, out, &|exit, place, out| self.write_exit(exit, place, out))
     }
 
@@ -114,6 +114,18 @@ impl Module<Procedure> {
         let case = match decision {
             Decision::Leaf(leaf) => return write_leaf(leaf, place, out),
             Decision::Case(case) => case,
+            Decision::Take(take) => {
+                let inside = Place { parameters: place.parameters + take.count, ..place.inside() };
+                writeln!(out, "{place}take:")?;
+                writeln!(
+                    out,
+                    "{place}| ({}):",
+                    spaced((place.parameters..inside.parameters).map(Operand::Parameter))
+                )?;
+                self.write_decision(&take.then, inside, out, write_leaf)?;
+                writeln!(out, "{place}| else:")?;
+                return self.write_decision(&take.otherwise, place.inside(), out, write_leaf);
+            }
         };
         writeln!(out, "{place}case {}:", case.object)?;
         for (pattern, arm) in &case.arms {
@@ -171,6 +183,7 @@ struct Place {
     indent: usize,
     /// How many fields the patterns around it have named.
     fields: u32,
+    parameters: u8,
 }
 
 impl Place {

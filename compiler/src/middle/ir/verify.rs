@@ -20,7 +20,8 @@ pub fn verify(module: &Module<Procedure>) -> Verdict {
         verify_static(module, object).map_err(|fault| format!("{id}: {fault}"))?;
     }
     for (id, procedure) in &module.functions {
-        let scope = Scope { module, id, procedure, fields: 0, locals: 0 };
+        let scope =
+            Scope { module, id, procedure, parameters: procedure.role.parameters(), fields: 0, locals: 0 };
         scope.procedure().map_err(|fault| format!("{id}: {fault}"))?;
     }
     Ok(())
@@ -47,12 +48,13 @@ fn verify_static(module: &Module<Procedure>, object: &Static) -> Verdict {
         .try_for_each(|&field| require(module.statics.is_valid(field), || format!("{field} does not exist")))
 }
 
-/// A place in a procedure, and how many fields and locals have names there.
+/// A place in a procedure, and how many parameters, fields and locals have names there.
 #[derive(Clone, Copy)]
 struct Scope<'a> {
     module: &'a Module<Procedure>,
     id: FunctionId,
     procedure: &'a Procedure,
+    parameters: u8,
     fields: u32,
     locals: usize,
 }
@@ -76,7 +78,7 @@ impl Scope<'_> {
         let in_scope = match operand {
             Operand::This => self.procedure.role != Role::Continuation,
             Operand::Capture(position) => position < self.procedure.captures,
-            Operand::Parameter(position) => position < self.procedure.role.parameters(),
+            Operand::Parameter(position) => position < self.parameters,
             Operand::Load(load) => self.procedure.loads.is_valid(load),
             Operand::Field(field) => field.as_u32() < self.fields,
             Operand::Local(local) => local.index() < self.locals,
@@ -101,6 +103,13 @@ impl Scope<'_> {
         let case = match decision {
             Decision::Leaf(found) => return leaf(self, found),
             Decision::Case(case) => case,
+            Decision::Take(take) => {
+                require(self.procedure.role != Role::Thunk, || {
+                    "a thunk looks under its update frame".into()
+                })?;
+                Self { parameters: self.parameters + take.count, ..self }.decision(&take.then, leaf)?;
+                return self.decision(&take.otherwise, leaf);
+            }
         };
         self.operand(case.object)?;
         for (pattern, arm) in &case.arms {
