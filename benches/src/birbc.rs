@@ -32,7 +32,8 @@ impl Birbc {
             command.arg(source).arg("-o").arg(executable).arg("--yolo");
             process::cost(command.args(self.level.map(|level| format!("-O{level}"))))
         };
-        (1..runs.get()).try_fold(once()?, |best, _| Ok(best.best(once()?)))
+        (1..runs.get())
+            .try_fold(once()?, |best, _| Ok(if best.is_long() { best } else { best.best(once()?) }))
     }
 
     /// The program as its frontend gives it, before any optimisation.
@@ -40,8 +41,8 @@ impl Birbc {
         process::output_text(Command::new(&self.path).arg(source).args(["--emit", "core", "--yolo"]))
     }
 
-    pub fn blc(&self, source: &Path) -> Result<String> {
-        process::output_text(Command::new(&self.path).arg("transpile").arg(source).args(["--to", "blc"]))
+    pub fn transpile(&self, source: &Path, language: &str) -> Result<String> {
+        process::output_text(Command::new(&self.path).arg("transpile").arg(source).args(["--to", language]))
     }
 }
 

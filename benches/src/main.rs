@@ -1,17 +1,15 @@
-//! The benchmark harness: builds each program with birbc and with GHC, checks that the outputs agree,
+//! The benchmark harness: builds each program with birbc and with its rivals, checks that the outputs agree,
 //! and prints the times side by side.
 
 mod birbc;
+mod cache;
 mod digest;
-mod ghc;
-mod haskell;
-mod listing;
 mod process;
 mod race;
 mod report;
+mod rivals;
 mod scaling;
 mod suite;
-mod uni;
 
 use std::fs;
 use std::num::NonZeroU32;
@@ -22,10 +20,12 @@ use anyhow::{Context, Result, ensure};
 use clap::Parser;
 
 use birbc::Birbc;
-use race::{Race, Row};
-use suite::{Benchmark, Format, Input, IoMode};
+use cache::Cache;
+use race::Race;
+use rivals::Rivals;
+use suite::{Benchmark, Format, Input, IoMode, Rival};
 
-/// Times programs compiled by birbc against the same terms compiled by GHC
+/// Times programs compiled by birbc against the same terms and algorithms in Haskell and OCaml
 #[derive(Parser)]
 struct Arguments {
     /// Programs to time in place of those in benches/suite.json
@@ -39,12 +39,15 @@ struct Arguments {
     /// Their standard input
     #[arg(long, value_name = "FILE", requires = "programs")]
     input: Option<PathBuf>,
-    /// More programs for a table of their own, listed as in benches/suite.json
+    /// More programs, listed as in benches/suite.json
     #[arg(long, value_name = "FILE")]
     extra: Option<PathBuf>,
     /// Only the programs whose names contain one of these
     #[arg(long, value_name = "TEXT", value_delimiter = ',')]
     only: Vec<String>,
+    /// What to time the programs against, if anything [default: what the list says, or else ghc,uni,earlier]
+    #[arg(long, value_delimiter = ',', num_args = 0..=1)]
+    rivals: Option<Vec<Rival>>,
     /// How often to time each executable; the best counts
     #[arg(long, default_value = "3")]
     runs: NonZeroU32,
@@ -54,10 +57,13 @@ struct Arguments {
     /// The birbc to measure [default: a release build of this workspace]
     #[arg(long, value_name = "PATH")]
     birbc: Option<PathBuf>,
+    /// Another birbc to compare it with, and what the report calls that
+    #[arg(long, num_args = 2, value_names = ["PATH", "NAME"])]
+    earlier: Vec<String>,
     /// Also time this build of John Tromp's uni.c, on the programs in bit or byte mode
     #[arg(long, value_name = "PATH")]
     uni: Option<PathBuf>,
-    /// Where GHC's executables and the peers' last times are kept [default: target/bench]
+    /// Where the peers' executables, best settings and last times are kept [default: target/bench]
     #[arg(long, value_name = "FOLDER")]
     cache: Option<PathBuf>,
     /// Take the peers' times from the last run where there are any: quick, but not side by side
@@ -67,7 +73,7 @@ struct Arguments {
     #[arg(long, conflicts_with_all = ["programs", "extra", "only"])]
     scaling: bool,
     /// Measure everything, and write docs/performance.md
-    #[arg(long, conflicts_with_all = ["programs", "only", "level", "reuse", "scaling"])]
+    #[arg(long, conflicts_with_all = ["programs", "only", "rivals", "level", "reuse", "scaling"])]
     write: bool,
 }
 
@@ -82,66 +88,56 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: &Arguments) -> Result<()> {
-    let mut own = arguments.own_benchmarks()?;
-    let mut extra = arguments.extra.as_deref().map(suite::load).transpose()?.unwrap_or_default();
-    if !arguments.only.is_empty() {
-        for list in [&mut own, &mut extra] {
-            list.retain(|benchmark| arguments.only.iter().any(|text| benchmark.name().contains(text)));
-        }
-    }
-    ensure!(!own.is_empty() || !extra.is_empty(), "no program's name matches `--only`");
-
+    let benchmarks = arguments.benchmarks()?;
     let birbc = Birbc::new(arguments.birbc.clone(), arguments.level)?;
     if arguments.scaling {
         print!("{}", report::scaling_table(&scaling::measure(&birbc, arguments.runs)?));
         return Ok(());
     }
 
-    let cache = arguments.cache.clone().unwrap_or_else(|| workspace().join("target/bench"));
-    fs::create_dir_all(&cache).with_context(|| format!("cannot make {}", cache.display()))?;
-    let race = Race {
-        birbc: &birbc,
-        ghc: &ghc::Ghc::find(&cache)?,
-        uni: arguments.uni.as_deref(),
-        cache: &cache,
-        runs: arguments.runs,
-        reuse: arguments.reuse,
-    };
-    let (own, extra) = (run_and_print(&race, &own)?, run_and_print(&race, &extra)?);
+    let earlier = arguments.earlier.first().map(|path| Birbc::new(Some(path.into()), None)).transpose()?;
+    let cache = Cache::open(arguments.cache.clone().unwrap_or_else(|| workspace().join("target/bench")))?;
+    let rivals =
+        Rivals { birbc: &birbc, earlier: earlier.as_ref(), uni: arguments.uni.as_deref(), cache: &cache };
+    let race = Race { rivals, runs: arguments.runs, reuse: arguments.reuse };
+    let mut rows = Vec::new();
+    for benchmark in &benchmarks {
+        eprintln!("timing {}", benchmark.name());
+        rows.push(race.run(benchmark).with_context(|| format!("{} failed", benchmark.name()))?);
+    }
+    let results = report::results(&rows, arguments.earlier.get(1).map_or("", String::as_str));
+    print!("{results}");
 
     if arguments.write {
-        let growth = scaling::measure(&birbc, arguments.runs)?;
-        print!("{}", report::scaling_table(&growth));
-        let page = report::page(&race, &own, &extra, &growth)?;
+        let growth = report::scaling_table(&scaling::measure(&birbc, arguments.runs)?);
+        print!("{growth}");
+        let page = report::page(&race, &rows, &results, &growth)?;
         fs::write(workspace().join("docs/performance.md"), page).context("cannot write the page")?;
     }
     Ok(())
 }
 
 impl Arguments {
-    fn own_benchmarks(&self) -> Result<Vec<Benchmark>> {
-        if self.programs.is_empty() {
-            return suite::load(&suite::own_list());
-        }
-        let benchmark = |program: &PathBuf| Benchmark {
+    fn benchmarks(&self) -> Result<Vec<Benchmark>> {
+        let named = |program: &PathBuf| Benchmark {
             program: program.clone(),
             io: self.io,
             format: self.format,
             input: self.input.clone().map(Input::File),
             ..Benchmark::default()
         };
-        Ok(self.programs.iter().map(benchmark).collect())
+        let mut benchmarks = match &self.programs[..] {
+            [] => suite::load(&suite::own_list())?,
+            programs => programs.iter().map(named).collect(),
+        };
+        benchmarks.extend(self.extra.as_deref().map(suite::load).transpose()?.unwrap_or_default());
+        if !self.only.is_empty() {
+            benchmarks.retain(|benchmark| self.only.iter().any(|text| benchmark.name().contains(text)));
+        }
+        ensure!(!benchmarks.is_empty(), "no program's name matches `--only`");
+        if let Some(rivals) = &self.rivals {
+            benchmarks.iter_mut().for_each(|benchmark| benchmark.rivals = rivals.clone());
+        }
+        Ok(benchmarks)
     }
-}
-
-fn run_and_print<'a>(race: &Race, benchmarks: &'a [Benchmark]) -> Result<Vec<Row<'a>>> {
-    let run = |benchmark: &'a Benchmark| {
-        eprintln!("timing {}", benchmark.name());
-        race.run(benchmark).with_context(|| format!("{} failed", benchmark.name()))
-    };
-    let rows = benchmarks.iter().map(run).collect::<Result<Vec<_>>>()?;
-    if !rows.is_empty() {
-        println!("{}", report::results(&rows));
-    }
-    Ok(rows)
 }

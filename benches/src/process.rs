@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
@@ -13,6 +14,9 @@ use crate::digest::Digest;
 
 /// Many terms never stop.
 const CPU_SECONDS_LIMIT: libc::rlim_t = 900;
+const STACK_BYTES: libc::rlim_t = 4 << 30;
+/// A run that takes longer than this is not repeated.
+pub const LONG_RUN: Duration = Duration::from_secs(2);
 
 /// What a process and its children used.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -24,6 +28,10 @@ pub struct Cost {
 }
 
 impl Cost {
+    pub fn is_long(self) -> bool {
+        self.cpu > LONG_RUN
+    }
+
     /// The least of each measure, as noise only ever adds.
     pub fn best(self, other: Self) -> Self {
         Self {
@@ -34,13 +42,50 @@ impl Cost {
     }
 }
 
+/// One way to run a program on its input.
+#[derive(Clone)]
+pub struct Invocation {
+    executable: PathBuf,
+    arguments: Vec<String>,
+    variable: Option<(&'static str, &'static str)>,
+    input: PathBuf,
+}
+
+impl Invocation {
+    pub fn new(executable: &Path, arguments: &[&str], input: &Path) -> Self {
+        let arguments = arguments.iter().map(|&argument| argument.to_owned()).collect();
+        Self { executable: executable.to_owned(), arguments, variable: None, input: input.to_owned() }
+    }
+
+    /// Sets a variable of the environment.
+    pub fn with_variable(self, name: &'static str, value: &'static str) -> Self {
+        Self { variable: Some((name, value)), ..self }
+    }
+
+    pub fn command(&self) -> Result<Command> {
+        let mut command = Command::new(&self.executable);
+        command.args(&self.arguments).envs(self.variable).stdin(File::open(&self.input)?);
+        Ok(command)
+    }
+
+    /// The same for two runs only if they run the same code on the same input.
+    pub fn fingerprint(&self) -> Result<String> {
+        let digest = |path: &Path| {
+            File::open(path).and_then(Digest::read).with_context(|| format!("cannot read {}", path.display()))
+        };
+        let (executable, input) = (digest(&self.executable)?, digest(&self.input)?);
+        Ok(format!("{executable} {:?} {:?} {input}", self.arguments, self.variable))
+    }
+}
+
 /// Runs `command` with its output thrown away.
 pub fn cost(command: &mut Command) -> Result<Cost> {
     Ok(run(command.stdout(Stdio::null()), |_| Ok(()))?.0)
 }
 
-pub fn output_digest(command: &mut Command) -> Result<Digest> {
-    Ok(run(command.stdout(Stdio::piped()), |child| Digest::read(output_of(child)))?.1)
+/// Also gives the digest of the output.
+pub fn cost_and_digest(command: &mut Command) -> Result<(Cost, Digest)> {
+    run(command.stdout(Stdio::piped()), |child| Digest::read(output_of(child)))
 }
 
 pub fn output_text(command: &mut Command) -> Result<String> {
@@ -57,11 +102,14 @@ fn run<T>(command: &mut Command, read: impl FnOnce(&mut Child) -> io::Result<T>)
     let messages = tempfile::tempfile()?;
     command.stderr(messages.try_clone()?);
     let limit = libc::rlimit { rlim_cur: CPU_SECONDS_LIMIT, rlim_max: CPU_SECONDS_LIMIT };
+    // OCaml recurses on the system's stack, for which the usual 8 MiB are too few.
+    let stack = libc::rlimit { rlim_cur: STACK_BYTES, rlim_max: STACK_BYTES };
     // SAFETY: `setrlimit` is one system call, so it may run between fork and exec.
     // The hook also forces a real fork: after a vfork, our own peak memory would count as the child's.
     unsafe {
         command.pre_exec(move || {
             libc::setrlimit(libc::RLIMIT_CPU, &limit);
+            libc::setrlimit(libc::RLIMIT_STACK, &stack);
             Ok(())
         })
     };

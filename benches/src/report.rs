@@ -4,10 +4,16 @@ use std::time::Duration;
 use std::{fs, thread};
 
 use anyhow::Result;
+use clap::ValueEnum;
 
-use crate::process::Cost;
+use crate::process::{Cost, LONG_RUN};
 use crate::race::{Race, Row};
+use crate::rivals::{ghc, ocaml};
 use crate::scaling::{Growth, SIZES};
+use crate::suite::Rival;
+
+const SKIPPED_WORK: &str = "These ratios are in no mean against a peer. They come from work that birbc leaves out, such as \
+                            arithmetic on numerals,\nthe text of repeated subterms, and chains of `not`.\n";
 
 type Column<'a, T> = (String, Box<dyn Fn(&T) -> String + 'a>);
 
@@ -43,60 +49,89 @@ fn times(ratio: f64) -> String {
     format!("{ratio:.2}×")
 }
 
-fn speed_up(row: &Row, peer: Cost) -> f64 {
-    peer.cpu.div_duration_f64(row.birbc.cpu)
+fn geometric_mean(ratios: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = ratios.len() as f64;
+    (ratios.map(f64::ln).sum::<f64>() / count).exp()
 }
 
-fn geometric_mean(ratios: &[f64]) -> f64 {
-    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
+/// How many times as long as birbc something took.
+fn ratio(row: &Row, other: Cost) -> f64 {
+    other.cpu.div_duration_f64(row.birbc.cpu)
 }
 
-/// A line on birbc's speed against a peer, if that ran at all.
-fn summary(name: &str, rows: &[Row], peer: impl Fn(&Row) -> Option<Cost>) -> String {
-    let ratios = rows.iter().filter_map(|row| Some((speed_up(row, peer(row)?), row.benchmark.name())));
-    let Some((worst, where_)) = ratios.clone().min_by(|a, b| a.0.total_cmp(&b.0)) else {
-        return String::new();
+fn cost_of(rival: Rival) -> impl Fn(&Row) -> Option<Cost> + Copy {
+    move |row| row.rivals.get(&rival).copied()
+}
+
+fn best_peer(row: &Row) -> Option<Cost> {
+    row.rivals.iter().filter(|(rival, _)| rival.is_peer()).map(|(_, &cost)| cost).min_by_key(|cost| cost.cpu)
+}
+
+/// A line on the ratios of the `other` times to birbc's, if there are any.
+fn summary(title: &str, rows: &[&Row], other: impl Fn(&Row) -> Option<Cost>) -> String {
+    let mut ratios: Vec<_> = rows.iter().filter_map(|row| Some((ratio(row, other(row)?), row))).collect();
+    ratios.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let extremes = [ratios.first(), ratios.last()]
+        .map(|end| end.map(|(ratio, row)| format!("{} on `{}`", times(*ratio), row.benchmark.name())));
+    let [Some(least), Some(most)] = extremes else { return String::new() };
+    let (mean, count) = (times(geometric_mean(ratios.iter().map(|&(ratio, _)| ratio))), ratios.len());
+    format!("- {title} ÷ birbc: **{mean}** as a geometric mean of {count}, from {least} to {most}.\n")
+}
+
+/// The rows with a time for each of the `rivals` that ran, and then the `notes`. Nothing if there are no rows.
+fn comparison(heading: &str, rows: &[&Row], rivals: &[Rival], notes: &str) -> String {
+    let mut columns = vec![
+        column("Program", |row: &&Row| row.benchmark.name()),
+        column("birbc", |row: &&Row| seconds(row.birbc.cpu)),
+        column("Memory", |row: &&Row| megabytes(row.birbc)),
+    ];
+    for &rival in rivals.iter().filter(|rival| rows.iter().any(|row| row.rivals.contains_key(rival))) {
+        let cell = move |show: fn(&Row, Cost) -> String| {
+            move |row: &&Row| cost_of(rival)(row).map(|cost| show(row, cost)).unwrap_or_default()
+        };
+        columns.push(column(rival.title(), cell(|_, cost| seconds(cost.cpu))));
+        columns.push(column("Memory", cell(|_, cost| megabytes(cost))));
+        columns.push(column("Ratio", cell(|row, cost| times(ratio(row, cost)))));
+    }
+    let gap = if notes.is_empty() { "" } else { "\n" };
+    if rows.is_empty() {
+        String::new()
+    } else {
+        format!("## {heading}\n\n{}\n{notes}{gap}", table(&columns, rows))
+    }
+}
+
+/// Every table on the programs. `earlier` is what to call [`Rival::Earlier`].
+pub fn results(rows: &[Row], earlier: &str) -> String {
+    let all: Vec<&Row> = rows.iter().collect();
+    let peers: Vec<Rival> = Rival::value_variants().iter().copied().filter(|rival| rival.is_peer()).collect();
+    let means = |rows: &[&Row], rivals: &[Rival]| -> String {
+        rivals.iter().map(|&rival| summary(rival.title(), rows, cost_of(rival))).collect()
     };
-    let mean = geometric_mean(&ratios.map(|(ratio, _)| ratio).collect::<Vec<_>>());
-    format!(
-        "- Against {name}: **{}** as a geometric mean; least on {where_}, {}.\n",
-        times(mean),
-        times(worst)
-    )
-}
-
-pub fn results(rows: &[Row]) -> String {
-    let name = || column("Program", |row: &Row| row.benchmark.name());
-    let mut speed = vec![
-        name(),
-        column("birbc", |row: &Row| seconds(row.birbc.cpu)),
-        column("GHC", |row: &Row| seconds(row.ghc.cpu)),
-        column("Nursery", |row: &Row| row.nursery.to_owned()),
-        column("GHC ÷ birbc", |row: &Row| times(speed_up(row, row.ghc))),
+    let against = |heading: &str, rival| {
+        let rows: Vec<&Row> = rows.iter().filter(|row| row.rivals.contains_key(&rival)).collect();
+        comparison(heading, &rows, &[rival], &means(&rows, &[rival]))
+    };
+    let (skipping, plain): (Vec<&Row>, Vec<&Row>) = all.iter().partition(|row| row.benchmark.skips_work);
+    let (typed, untyped): (Vec<&Row>, Vec<&Row>) =
+        plain.iter().partition(|row| row.rivals.contains_key(&Rival::Twin));
+    let compiles = [
+        column("Program", |row: &&Row| row.benchmark.name()),
+        column("Wall time", |row: &&Row| seconds(row.compile.wall)),
+        column("CPU time", |row: &&Row| seconds(row.compile.cpu)),
+        column("Memory", |row: &&Row| megabytes(row.compile)),
+        column("Executable", |row: &&Row| format!("{} KB", row.executable_bytes.div_ceil(1000))),
     ];
-    if rows.iter().any(|row| row.uni.is_some()) {
-        speed.push(column("uni", |row: &Row| row.uni.map(|uni| seconds(uni.cpu)).unwrap_or_default()));
-        speed.push(column("uni ÷ birbc", |row: &Row| {
-            row.uni.map(|uni| times(speed_up(row, uni))).unwrap_or_default()
-        }));
-    }
-    let footprint = [
-        name(),
-        column("Memory", |row: &Row| megabytes(row.birbc)),
-        column("GHC's", |row: &Row| megabytes(row.ghc)),
-        column("Compile", |row: &Row| seconds(row.compile.wall)),
-        column("Compile CPU", |row: &Row| seconds(row.compile.cpu)),
-        column("GHC's", |row: &Row| seconds(row.ghc_build.cost.cpu)),
-        column("Executable", |row: &Row| format!("{} KB", row.executable_bytes.div_ceil(1000))),
-    ];
-
-    let mut notes = summary("GHC", rows, |row| Some(row.ghc)) + &summary("uni", rows, |row| row.uni);
-    for row in rows.iter().filter(|row| row.ghc_build.less_inlining) {
-        let name = row.benchmark.name();
-        notes +=
-            &format!("- GHC's simplifier loops on {name}, so there every called variable is `noinline`.\n");
-    }
-    format!("{}\n{notes}\n{}", table(&speed, rows), table(&footprint, rows))
+    [
+        summary("Where no work is skipped, the best peer on each program", &plain, best_peer) + "\n",
+        comparison("Ordinary programs", &typed, &peers, &means(&typed, &peers)),
+        comparison("Programs without a typed twin", &untyped, &peers, &means(&untyped, &peers)),
+        comparison("Programs on which birbc skips work", &skipping, &peers, SKIPPED_WORK),
+        against("The same programs in birds", Rival::Birds),
+        against(&format!("Against birbc {earlier}"), Rival::Earlier),
+        format!("## Compiling\n\n{}\n", table(&compiles, &all)),
+    ]
+    .concat()
 }
 
 pub fn scaling_table(rows: &[Growth]) -> String {
@@ -115,14 +150,6 @@ pub fn scaling_table(rows: &[Growth]) -> String {
     table(&columns, rows)
 }
 
-fn section(heading: &str, rows: &[Row]) -> String {
-    if rows.is_empty() {
-        return String::new();
-    }
-    let line = |row: &Row| format!("- `{}`: {}\n", row.benchmark.name(), row.benchmark.about);
-    format!("{heading}\n\n{}\n{}\n", results(rows), rows.iter().map(line).collect::<String>())
-}
-
 fn machine() -> Result<String> {
     let field = |file: &str, name: &str| {
         let text = fs::read_to_string(file).ok()?;
@@ -138,18 +165,19 @@ fn machine() -> Result<String> {
 }
 
 /// The whole of docs/performance.md.
-pub fn page(race: &Race, own: &[Row], extra: &[Row], growth: &[Growth]) -> Result<String> {
-    let extra_heading = "## Other people's programs\n\nThese are not part of birbc. They were timed in the \
-                         same run, from copies given with `--extra`.";
+pub fn page(race: &Race, rows: &[Row], results: &str, scaling: &str) -> Result<String> {
+    let line = |row: &Row| format!("- `{}`: {}\n", row.benchmark.name(), row.benchmark.about);
     Ok(format!(
         include_str!("performance.md"),
         machine = machine()?,
-        birbc = race.birbc.version()?,
-        ghc = race.ghc.version,
+        birbc = race.rivals.birbc.version()?,
+        ghc = ghc::version()?,
+        ocaml = ocaml::version()?,
         runs = race.runs,
-        own = section("## The programs in `benches/`", own),
-        extra = section(extra_heading, extra),
-        scaling = scaling_table(growth),
+        long = LONG_RUN.as_secs(),
+        results = results,
+        scaling = scaling,
+        programs = rows.iter().map(line).collect::<String>(),
     ))
 }
 
@@ -159,7 +187,7 @@ mod tests {
 
     #[test]
     fn a_loss_cancels_an_equal_gain_in_the_mean() {
-        assert!((geometric_mean(&[4.0, 0.25, 8.0]) - 2.0).abs() < 1e-9);
+        assert!((geometric_mean([4.0, 0.25, 8.0].into_iter()) - 2.0).abs() < 1e-9);
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 
-use crate::listing;
+use super::listing;
 use crate::suite::IoMode;
 
 /// The flags to try, or none if it lacks the mode. Each `x` doubles the heap that it starts with;

@@ -1,6 +1,6 @@
 //! Prints a program as Haskell closures, after the drivers and printers of `Baseline.hs`.
 
-use crate::listing::{Atom, DefinitionId, Listing, Word};
+use super::listing::{Atom, DefinitionId, Listing, Word};
 
 /// Which heads of applications GHC may not inline. With none, its simplifier loops on `x x`.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -49,13 +49,17 @@ impl<'a> Listing<'a> {
                 }
             }
         }
-        let term = |text: &'a str| text.split(' ').map(|text| word(text, &names)).collect::<Result<Term>>();
         Ok(Self {
-            definitions: bodies.into_iter().map(term).collect::<Result<_>>()?,
-            main: term(main.context("the program has no main term")?)?,
+            definitions: bodies.into_iter().map(|body| term(body, &names)).collect::<Result<_>>()?,
+            main: term(main.context("the program has no main term")?, &names)?,
             embedded_input,
         })
     }
+}
+
+/// `names` are those of the definitions, in their order.
+pub fn term<'a>(text: &'a str, names: &[&str]) -> Result<Term<'a>> {
+    text.split(' ').map(|text| word(text, names)).collect()
 }
 
 /// A name can hold brackets and digits, so it is found by the id at its end.
