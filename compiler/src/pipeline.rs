@@ -2,7 +2,7 @@
 
 use crate::backend::{self, Dialect, Target};
 use crate::core::Program;
-use crate::middle::optimize::optimize;
+use crate::middle::optimize::{count_knots, optimize, use_meanings};
 use crate::middle::{cases, ir, tree};
 
 /// How to compile.
@@ -55,14 +55,19 @@ pub fn listing(program: &Program, options: Options, listing: Listing) -> Result<
 
 fn module(program: &Program, options: Options, progress: &dyn Fn(Progress)) -> ir::Module<ir::Procedure> {
     let mut tree = tree::lower(program);
+    let mut has_new_knots = false;
     if options.optimize {
         progress(Progress::Optimizing);
+        use_meanings(&mut tree, &program.terms);
+        let knots = count_knots(&tree);
         tree = optimize(tree);
+        has_new_knots = count_knots(&tree) > knots;
     }
     progress(Progress::ConvertingClosures);
     let mut module = ir::convert(tree, program.boolean_binders());
+    module.has_new_knots = has_new_knots;
     if options.optimize {
-        ir::use_integers(&mut module);
+        ir::use_integers(&mut module, &program.terms);
         ir::skip_updates(&mut module);
     }
     let module =

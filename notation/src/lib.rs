@@ -8,6 +8,7 @@
 extern crate alloc;
 
 pub mod answer;
+pub mod arithmetic;
 mod birds;
 pub mod format;
 mod layout;

@@ -1,4 +1,4 @@
-//! Natural numbers of any size, for the formats that print them.
+//! Natural numbers of any size, in a base that suits their use.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -7,23 +7,30 @@ use core::ops::{Add, Mul, Sub};
 
 use crate::sink::Sink;
 
-/// A power of ten, so that printing takes linear time.
-const BASE: u32 = 1_000_000_000;
 /// With fewer limbs than this in a factor, long multiplication beats Karatsuba's.
 const KARATSUBA_LIMBS: usize = 32;
+const DECIMAL: u32 = 1_000_000_000;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Natural {
-    /// Digits in [`BASE`], lowest first, without high zeros.
+/// In a power of ten, so that printing takes linear time.
+pub type Natural = InBase<DECIMAL>;
+
+/// `BASE` is near 2³⁰: two limbs add up within 32 bits, and three hold any `u64`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct InBase<const BASE: u32> {
+    /// Digits in `BASE`, lowest first, without high zeros.
     limbs: Vec<u32>,
 }
 
-impl Natural {
-    fn from_limbs(mut limbs: Vec<u32>) -> Self {
+impl<const BASE: u32> InBase<BASE> {
+    pub fn from_limbs(mut limbs: Vec<u32>) -> Self {
         while limbs.last() == Some(&0) {
             limbs.pop();
         }
         Self { limbs }
+    }
+
+    pub fn limbs(&self) -> &[u32] {
+        &self.limbs
     }
 
     /// The number with these `digits`, lowest first, in a `radix` of at most 16.
@@ -31,8 +38,17 @@ impl Natural {
         const CHUNK: usize = 15;
         let radix = u64::from(radix);
         let value = |chunk: &[u8]| chunk.iter().rfold(0, |high, &digit| high * radix + u64::from(digit));
-        let mut parts: Vec<Self> = digits.chunks(CHUNK).map(|chunk| value(chunk).into()).collect();
-        let mut weight = Self::from(radix.pow(CHUNK as u32));
+        Self::join(digits.chunks(CHUNK).map(|chunk| value(chunk).into()).collect(), radix.pow(CHUNK as u32))
+    }
+
+    /// The same number in another base.
+    pub fn rebase<const OTHER: u32>(&self) -> InBase<OTHER> {
+        InBase::join(self.limbs.iter().map(|&limb| u64::from(limb).into()).collect(), BASE.into())
+    }
+
+    /// The number whose digits in `radix` are `parts`, lowest first.
+    fn join(mut parts: Vec<Self>, radix: u64) -> Self {
+        let mut weight = Self::from(radix);
         // Joining neighbours keeps the factors balanced, which fast multiplication needs.
         while parts.len() > 1 {
             let join = |pair: &[Self]| match pair {
@@ -51,41 +67,33 @@ impl Natural {
         self.limbs.is_empty()
     }
 
+    /// The number, or `u64::MAX` if it is larger.
+    pub fn saturated(&self) -> u64 {
+        self.limbs
+            .iter()
+            .rfold(0, |high: u64, &low| high.saturating_mul(BASE.into()).saturating_add(low.into()))
+    }
+
     /// The quotient, rounded down, unless `divisor` is zero.
     pub fn checked_div(&self, divisor: &Self) -> Option<Self> {
         // With a large top limb in the divisor, each estimate below is at most 3 too small.
         let scale = Self::from(u64::from(BASE / (divisor.limbs.last()? + 1)));
-        let (dividend, divisor) = (self * &scale, divisor * &scale);
-        let top = divisor.limbs.len() - 1;
-        let (low, high) = dividend.limbs.split_at(dividend.limbs.len().saturating_sub(top));
-        let mut rest = Self { limbs: high.to_vec() };
-        let mut quotient = vec![0; low.len()];
-        for (digit, &limb) in quotient.iter_mut().zip(low).rev() {
-            rest.limbs.insert(0, limb);
-            let leading =
-                rest.limbs.iter().skip(top).rfold(0, |high, &low| high * u64::from(BASE) + u64::from(low));
-            let estimate = leading / (u64::from(divisor.limbs[top]) + 1);
-            rest = &rest - &(&divisor * &estimate.into());
-            *digit = estimate as u32;
-            while rest >= divisor {
-                rest = &rest - &divisor;
+        let (mut rest, mut divisor) = ((self * &scale).limbs, (divisor * &scale).limbs);
+        let top = divisor.len() - 1;
+        let mut quotient = vec![0; rest.len().saturating_sub(top)];
+        rest.push(0);
+        divisor.push(0);
+        for (shift, digit) in quotient.iter_mut().enumerate().rev() {
+            let window = &mut rest[shift..][..divisor.len()];
+            let leading = u64::from(window[top + 1]) * u64::from(BASE) + u64::from(window[top]);
+            *digit = (leading / (u64::from(divisor[top]) + 1)) as u32;
+            Self::subtract_multiple(window, &divisor, *digit);
+            while window.iter().rev().ge(divisor.iter().rev()) {
+                Self::subtract_multiple(window, &divisor, 1);
                 *digit += 1;
             }
         }
         Some(Self::from_limbs(quotient))
-    }
-
-    pub fn write_decimal(&self, sink: &mut impl Sink) {
-        let (&top, lower) = self.limbs.split_last().unwrap_or((&0, &[]));
-        sink.decimal(top.into());
-        for &limb in lower.iter().rev() {
-            let (mut digits, mut rest) = ([0; BASE.ilog10() as usize], limb);
-            for digit in digits.iter_mut().rev() {
-                *digit = b'0' + (rest % 10) as u8;
-                rest /= 10;
-            }
-            sink.bytes(&digits);
-        }
     }
 
     /// The lowest `count` limbs and the others, as two numbers.
@@ -93,71 +101,93 @@ impl Natural {
         let (low, high) = self.limbs.split_at(count.min(self.limbs.len()));
         (Self::from_limbs(low.to_vec()), Self { limbs: high.to_vec() })
     }
-}
 
-/// `sum` must have room for the result.
-fn add_into(sum: &mut [u32], addend: &[u32]) {
-    let mut carry = 0;
-    for (position, limb) in sum.iter_mut().enumerate() {
-        *limb += addend.get(position).unwrap_or(&0) + carry;
-        carry = u32::from(*limb >= BASE);
-        *limb -= carry * BASE;
+    /// `sum` must have room for the result.
+    fn add_into(sum: &mut [u32], addend: &[u32]) {
+        let mut carry = 0;
+        for (position, limb) in sum.iter_mut().enumerate() {
+            *limb += addend.get(position).unwrap_or(&0) + carry;
+            carry = u32::from(*limb >= BASE);
+            *limb -= carry * BASE;
+        }
+    }
+
+    /// Takes `factor` times `part` from `whole`, which must not be less than that.
+    fn subtract_multiple(whole: &mut [u32], part: &[u32], factor: u32) {
+        let mut owed = 0;
+        for (position, limb) in whole.iter_mut().enumerate() {
+            owed += u64::from(*part.get(position).unwrap_or(&0)) * u64::from(factor);
+            let taken = (owed % u64::from(BASE)) as u32;
+            let borrow = u32::from(*limb < taken);
+            *limb = *limb + borrow * BASE - taken;
+            owed = owed / u64::from(BASE) + u64::from(borrow);
+        }
+        debug_assert!(owed == 0 && whole.len() >= part.len(), "a negative difference");
     }
 }
 
-impl From<u64> for Natural {
+impl Natural {
+    pub fn write_decimal(&self, sink: &mut impl Sink) {
+        let (&top, lower) = self.limbs.split_last().unwrap_or((&0, &[]));
+        sink.decimal(top.into());
+        for &limb in lower.iter().rev() {
+            let (mut digits, mut rest) = ([0; DECIMAL.ilog10() as usize], limb);
+            for digit in digits.iter_mut().rev() {
+                *digit = b'0' + (rest % 10) as u8;
+                rest /= 10;
+            }
+            sink.bytes(&digits);
+        }
+    }
+}
+
+impl<const BASE: u32> From<u64> for InBase<BASE> {
     fn from(number: u64) -> Self {
         let base = u64::from(BASE);
         Self::from_limbs([1, base, base * base].map(|weight| (number / weight % base) as u32).to_vec())
     }
 }
 
-impl Ord for Natural {
+impl<const BASE: u32> Ord for InBase<BASE> {
     fn cmp(&self, other: &Self) -> Ordering {
         let by_length = self.limbs.len().cmp(&other.limbs.len());
         by_length.then_with(|| self.limbs.iter().rev().cmp(other.limbs.iter().rev()))
     }
 }
 
-impl PartialOrd for Natural {
+impl<const BASE: u32> PartialOrd for InBase<BASE> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl Add for &Natural {
-    type Output = Natural;
+impl<const BASE: u32> Add for &InBase<BASE> {
+    type Output = InBase<BASE>;
 
-    fn add(self, other: Self) -> Natural {
-        let mut sum = self.limbs.clone();
-        sum.resize(sum.len().max(other.limbs.len()) + 1, 0);
-        add_into(&mut sum, &other.limbs);
-        Natural::from_limbs(sum)
+    fn add(self, other: Self) -> InBase<BASE> {
+        let mut sum = vec![0; self.limbs.len().max(other.limbs.len()) + 1];
+        sum[..self.limbs.len()].copy_from_slice(&self.limbs);
+        InBase::<BASE>::add_into(&mut sum, &other.limbs);
+        InBase::from_limbs(sum)
     }
 }
 
 /// The right side must not be the greater.
-impl Sub for &Natural {
-    type Output = Natural;
+impl<const BASE: u32> Sub for &InBase<BASE> {
+    type Output = InBase<BASE>;
 
-    fn sub(self, other: Self) -> Natural {
+    fn sub(self, other: Self) -> InBase<BASE> {
         let mut difference = self.limbs.clone();
-        let mut borrow = 0;
-        for (position, limb) in difference.iter_mut().enumerate() {
-            let taken = other.limbs.get(position).unwrap_or(&0) + borrow;
-            borrow = u32::from(*limb < taken);
-            *limb = *limb + borrow * BASE - taken;
-        }
-        debug_assert!(borrow == 0 && self.limbs.len() >= other.limbs.len(), "a negative difference");
-        Natural::from_limbs(difference)
+        InBase::<BASE>::subtract_multiple(&mut difference, &other.limbs, 1);
+        InBase::from_limbs(difference)
     }
 }
 
 /// Recurses on halves, so never more than 64 deep.
-impl Mul for &Natural {
-    type Output = Natural;
+impl<const BASE: u32> Mul for &InBase<BASE> {
+    type Output = InBase<BASE>;
 
-    fn mul(self, other: Self) -> Natural {
+    fn mul(self, other: Self) -> InBase<BASE> {
         let (short, long) = if self.limbs.len() < other.limbs.len() { (self, other) } else { (other, self) };
         let mut product = vec![0; short.limbs.len() + long.limbs.len()];
         if short.limbs.len() < KARATSUBA_LIMBS {
@@ -176,10 +206,10 @@ impl Mul for &Natural {
             let (low, high) = (&short_low * &long_low, &short_high * &long_high);
             let middle = &(&(&short_low + &short_high) * &(&long_low + &long_high)) - &(&low + &high);
             for (shift, part) in [(0, low), (half, middle), (2 * half, high)] {
-                add_into(&mut product[shift..], &part.limbs);
+                InBase::<BASE>::add_into(&mut product[shift..], &part.limbs);
             }
         }
-        Natural::from_limbs(product)
+        InBase::from_limbs(product)
     }
 }
 

@@ -25,6 +25,8 @@ use alloc::string::String;
 
 use birbc_notation::answer;
 
+use crate::numbers::Arithmetic;
+
 pub const WORD: usize = 8;
 
 /// The most lambdas that merge into one function.
@@ -72,6 +74,8 @@ impl Kind {
     pub const EQUAL: Self = Self(0x22);
     /// Static, and only ever entered with all its arguments. Its fields are for its own code.
     pub const PRIMITIVE: Self = Self(0x23);
+    /// A large integer; never entered.
+    pub const LIMBS: Self = Self(0x24);
     /// The level of a variable that a driver made.
     pub const VARIABLE: Self = Self(0x40);
     /// A name.
@@ -142,8 +146,10 @@ impl Exit {
     pub const COMPARE: Self = Self(2);
     /// A black hole was entered.
     pub const LOOP: Self = Self(3);
-    /// The object holds the number of an [`Operation`](crate::formula::Operation), and the header for its result.
+    /// The object is an operation on numbers, with its arguments.
     pub const CALCULATE: Self = Self(4);
+    /// Likewise, with the value that it has waited for on top of the stack.
+    pub const ANSWER: Self = Self(5);
 }
 
 /// The objects that the runtime makes or recognises, and so needs the headers of.
@@ -206,19 +212,6 @@ pub struct Binder {
     pub name: u32,
 }
 
-/// The function of objects that are Church numerals if their fields are.
-#[derive(Clone, Copy)]
-#[repr(C)]
-pub struct Numeral {
-    pub function: Header,
-    /// If not zero, the objects are partial applications with this many arguments.
-    pub arguments: u64,
-    /// The header with which an object may be overwritten by its integer, or zero.
-    pub integer: Header,
-    /// Encoded [`Step`](crate::formula::Step)s.
-    pub formula: Table,
-}
-
 /// How some of the queries are answered.
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -238,6 +231,8 @@ pub struct Descriptor {
     pub driver: u64,
     /// Nonzero if the program is a list of queries, and not one term.
     pub has_queries: u64,
+    /// Nonzero if the optimiser has made a recursive value shared.
+    pub has_new_knots: u64,
     /// The number of the default `IoMode`.
     pub io: u64,
     /// The number of the default `Format`.
@@ -257,8 +252,7 @@ pub struct Descriptor {
     pub names: Table,
     /// [`Binder`]s, in the order of their code addresses and positions.
     pub binders: Table,
-    /// [`Numeral`]s, in the order of their code addresses.
-    pub numerals: Table,
+    pub arithmetic: Arithmetic,
     /// 32-bit words. For each label: its name as a constant, then its term; see `Token::encode`.
     pub labels: Table,
 }

@@ -12,5 +12,5 @@ pub mod cgroup;
 #[cfg(any(birb_freestanding, test))]
 #[cfg_attr(test, allow(dead_code))]
 mod executable;
-pub mod formula;
+pub mod numbers;
 pub mod status;

@@ -8,6 +8,7 @@
 //! procedure ─ lower ─► shape ─ emit ─► Cranelift's IR ─ compile ─► machine code ─ object ─► a copy for each routine
 //! ```
 
+mod arithmetic;
 mod assembler;
 mod compile;
 mod data;

@@ -7,8 +7,8 @@ use rustc_hash::FxBuildHasher;
 use super::assembler::Reference;
 use super::lower::{Lowerer, Version};
 use super::shape::{Entry, Hole, Shape};
-use super::stubs;
 use super::symbol::{Code, SharedId, Symbol, TableId};
+use super::{arithmetic, stubs};
 use crate::core::Terms;
 use crate::middle::ir::{Decision, Module, Procedure};
 
@@ -68,7 +68,9 @@ impl Routines {
         let mut add = |code, shape, symbols| {
             all.push(Routine { code, shape: ShapeId::from_u32(shapes.insert_full(shape).0 as u32), symbols });
         };
-        stubs::all(max_arity).for_each(|stub| add(Code::Stub(stub), Shape::Stub(stub), PrimaryMap::new()));
+        stubs::all(max_arity)
+            .chain(arithmetic::stubs(module))
+            .for_each(|stub| add(Code::Stub(stub), Shape::Stub(stub), PrimaryMap::new()));
         for (id, procedure) in &module.functions {
             let versions: &[Version] = match (called_directly.contains(id), &procedure.body) {
                 (false, _) => &[Version::Entry],

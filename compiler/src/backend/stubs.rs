@@ -1,24 +1,16 @@
 //! The code of the objects that the machine makes for itself, and of the general update.
 
-use birbc_runtime::abi::{Exit, Header, Kind, MAX_ARITY, NUMBER, THUNK_FIELDS};
+use birbc_runtime::abi::{Exit, Header, Kind, MAX_ARITY, THUNK_FIELDS};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
+use super::arithmetic;
 use super::assembler::{Assembler, FRAME_WORDS, State, stub_header};
 use super::symbol::{Code, Stub, Symbol};
 
 /// The stubs of a program whose functions have at most `arity` parameters.
 pub fn all(arity: u8) -> impl Iterator<Item = Stub> {
-    let fixed = [
-        Stub::Indirection,
-        Stub::BlackHole,
-        Stub::Neutral,
-        Stub::Input,
-        Stub::Equal,
-        Stub::Operation,
-        Stub::Repeat,
-        Stub::Update,
-    ];
+    let fixed = [Stub::Indirection, Stub::BlackHole, Stub::Neutral, Stub::Input, Stub::Equal, Stub::Update];
     fixed.into_iter().chain((1..arity).map(Stub::Partial))
 }
 
@@ -37,8 +29,9 @@ pub fn emit(asm: &mut Assembler, stub: Stub, state: State) {
         Stub::Input => asm.exit(state, Exit::INPUT),
         Stub::Neutral => neutral(asm, state),
         Stub::Equal => equal(asm, state),
-        Stub::Operation => asm.exit(state, Exit::CALCULATE),
-        Stub::Repeat => repeat(asm, state),
+        Stub::Operation(operation) => arithmetic::operation(asm, operation, state),
+        Stub::Retry => arithmetic::retry(asm, state),
+        Stub::Answer => arithmetic::answer(asm, state),
         Stub::Partial(arguments) => partial(asm, arguments.into(), state),
         Stub::Update => update(asm, state),
     }
@@ -59,28 +52,6 @@ fn equal(asm: &mut Assembler, state: State) {
     asm.exit(state, Exit::COMPARE);
     asm.start(too_few);
     asm.jump(Symbol::Code(Code::Stub(Stub::Update)), state, &[]);
-}
-
-/// The stack has a number, a function and an argument. The object has the header of the thunk for the rest.
-fn repeat(asm: &mut Assembler, state: State) {
-    let (State { object, stack, heap }, (done, [])) = (state, asm.block());
-    let full = asm.cold_block();
-    let (times, argument, zero) = (asm.load(stack, 0), asm.load(stack, 2), asm.constant(NUMBER));
-    let is_done = asm.compare(IntCC::Equal, times, zero);
-    asm.branch(is_done, done);
-    let exit = asm.test_heap(heap, 4, full);
-    let (fewer, function) = (asm.builder.ins().iadd_imm_s(times, -1), asm.load(stack, 1));
-    asm.copy((heap, 0), (object, 1));
-    (1..).zip([fewer, function, argument]).for_each(|(position, field)| asm.store(heap, position, field));
-    asm.store(stack, 2, heap);
-    let next = State { object: function, stack: asm.offset(stack, 2), heap: asm.offset(heap, 4) };
-    asm.enter(next);
-
-    asm.start(done);
-    let stack = asm.offset(stack, 3);
-    asm.enter(State { object: argument, stack, heap });
-    asm.start(full);
-    asm.exit(state, exit);
 }
 
 /// Leaves for the driver if the newest frame is a driver's. Else returns that frame, and its thunk or continuation.

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use birbc_notation::arithmetic::Operation;
 use birbc_runtime::abi::Header;
 use cranelift_entity::entity_impl;
 
@@ -25,8 +26,10 @@ pub enum Stub {
     Neutral,
     Input,
     Equal,
-    Operation,
-    Repeat,
+    Operation(Operation),
+    /// The continuations of an operation: one begins it anew, and one hands the runtime the value.
+    Retry,
+    Answer,
     /// A partial application with this many arguments.
     Partial(u8),
     /// Not an object's code: where a function goes when it has too few arguments.
@@ -64,6 +67,9 @@ impl fmt::Display for Code {
             Self::Direct(function) => write!(out, "{function}_direct"),
             Self::Shared(shared) => shared.fmt(out),
             Self::Stub(Stub::Partial(arguments)) => write!(out, "birb_partial{arguments}"),
+            Self::Stub(Stub::Operation(Operation { encoding, verb })) => {
+                out.write_str(&format!("birb_{encoding:?}_{verb:?}").to_lowercase())
+            }
             Self::Stub(stub) => write!(out, "birb_{}", format!("{stub:?}").to_lowercase()),
         }
     }

@@ -6,4 +6,4 @@ mod term;
 mod text;
 
 pub use program::{EmbeddedInput, Label, Main, Program, Query, Style, Task};
-pub use term::{DefinitionId, Index, Level, MAX_NODES, NameId, Node, TermId, Terms};
+pub use term::{DefinitionId, Index, Level, MAX_NODES, Meaning, NameId, Node, TermId, Terms};

@@ -1,24 +1,40 @@
 //! Church numerals for the literals of every language.
 
+use birbc_notation::arithmetic::{Integer, Magnitude};
 use num_bigint::BigUint;
 
-use super::{Index, TermId, Terms};
+use super::{Index, Meaning, TermId, Terms};
 
 /// A larger numeral is a computation.
-const LONGEST_WRITTEN_OUT: u32 = 1_000;
+const LONGEST_WRITTEN_OUT: u64 = 1_000;
 
 impl Terms {
     /// A closed term whose normal form is the Church numeral of `number`, and whose size is that of its digits.
     pub fn numeral(&mut self, number: &BigUint) -> TermId {
-        let small = u32::try_from(number).ok().filter(|&small| small <= LONGEST_WRITTEN_OUT);
-        let (successor, zero) = (self.variable(Index(1)), self.variable(Index(0)));
-        let body = (0..small.unwrap_or(0)).fold(zero, |inner, _| self.apply(successor, inner));
-        let start = self.lambdas(2, body);
-        if small.is_some() {
-            return start;
+        if let Ok(small @ ..=LONGEST_WRITTEN_OUT) = number.try_into() {
+            return self.written_numeral(small);
         }
         let [even, odd] = [r"\\\..21..210", r"\\\.1..21..210"].map(|spelling| self.combinator(spelling));
-        (0..number.bits())
-            .rfold(start, |half, bit| self.apply(if number.bit(bit) { odd } else { even }, half))
+        let zero = self.written_numeral(0);
+        let body = (0..number.bits())
+            .rfold(zero, |half, bit| self.apply(if number.bit(bit) { odd } else { even }, half));
+        let defined = self.define("numeral", body);
+        self.declare_numeral(defined, number);
+        defined
+    }
+
+    /// The Church numeral in normal form.
+    pub fn written_numeral(&mut self, number: u64) -> TermId {
+        let (successor, zero) = (self.variable(Index(1)), self.variable(Index(0)));
+        let body = (0..number).fold(zero, |inner, _| self.apply(successor, inner));
+        self.lambdas(2, body)
+    }
+
+    /// Lets the optimiser put an integer in the place of a definition that is the numeral of `number`, if that is long.
+    pub fn declare_numeral(&mut self, defined: TermId, number: &BigUint) {
+        if *number > LONGEST_WRITTEN_OUT.into() {
+            let magnitude = Magnitude::from_digits(&number.to_radix_le(16), 16);
+            self.set_meaning(defined, Meaning::Numeral(Integer::new(false, magnitude)));
+        }
     }
 }

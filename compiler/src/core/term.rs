@@ -1,5 +1,6 @@
 //! Lambda terms with de Bruijn indices, stored so that equal terms have equal ids.
 
+use birbc_notation::arithmetic::{Integer, Operation};
 pub use birbc_notation::{Index, Level, NameId};
 use birbc_notation::{Token, token_of};
 use cranelift_entity::{PrimaryMap, entity_impl};
@@ -39,6 +40,16 @@ pub enum Node {
 pub struct Definition {
     pub name: String,
     pub body: TermId,
+    pub meaning: Option<Meaning>,
+}
+
+/// What a definition is declared to be. Only the optimiser looks at it, and it changes no result.
+#[derive(Clone, Debug)]
+pub enum Meaning {
+    /// The body reduces to this Church numeral.
+    Numeral(Integer),
+    /// The body is a function that does this with numbers.
+    Operation(Operation),
 }
 
 #[derive(Clone, Copy)]
@@ -169,12 +180,20 @@ impl Terms {
     /// Makes a definition that can be referred to before [`Self::set_body`]. Until then it is its own body.
     pub fn declare(&mut self, name: &str) -> DefinitionId {
         let body = self.add(Node::Defined(self.definitions.next_key()));
-        self.definitions.push(Definition { name: name.to_owned(), body })
+        self.definitions.push(Definition { name: name.to_owned(), body, meaning: None })
     }
 
     pub fn set_body(&mut self, definition: DefinitionId, body: TermId) {
         debug_assert!(self.is_closed(body), "a definition must be closed");
         self.definitions[definition].body = body;
+    }
+
+    /// Declares what `defined`, a term that refers to a definition, means.
+    pub fn set_meaning(&mut self, defined: TermId, meaning: Meaning) {
+        let Node::Defined(definition) = self.node(defined) else {
+            unreachable!("only a definition has a meaning")
+        };
+        self.definitions[definition].meaning = Some(meaning);
     }
 
     pub fn definitions(&self) -> &PrimaryMap<DefinitionId, Definition> {

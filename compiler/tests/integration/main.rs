@@ -12,7 +12,7 @@ mod layout;
 mod library;
 mod manual;
 mod notations;
-mod numerals;
+mod numbers;
 mod programs;
 mod queries;
 mod random_terms;

@@ -10,6 +10,7 @@ mod blc;
 mod de_bruijn;
 mod lambda;
 mod number;
+mod numerals;
 mod spellings;
 mod value;
 
@@ -27,7 +28,7 @@ use self::lambda::Lambda;
 pub use self::lambda::LambdaPrinter;
 pub use self::value::value;
 use crate::modes::Format;
-use crate::sharing::{Meter, Reader, Reprinter};
+use crate::sharing::{Meter, Numerals, Reader, Reprinter};
 use crate::sink::Buffer;
 use crate::token::{Label, Names, Token};
 
@@ -36,7 +37,8 @@ pub trait NormalForm<'a> {
     /// Breaks if the reader does.
     fn read(&mut self, reader: &mut impl Reader) -> ControlFlow<()>;
 
-    fn tokens(&mut self) -> Vec<Token>;
+    /// With `numerals`, a Church numeral may be given as a constant of those.
+    fn tokens(&mut self, numerals: &mut Option<Numerals>) -> Vec<Token>;
 
     /// The named terms that it may turn out to be.
     fn labels(&self) -> Vec<Label<'a>>;
@@ -73,8 +75,12 @@ impl Format {
                 term.read(&mut meter).continue_value().ok_or(HasConstant)?;
                 meter.bits().write_decimal(&mut out);
             }
-            Self::Value => value(&term.tokens(), names, &mut out),
-            Self::Bruijn => annotated(&term.tokens(), names, &term.labels(), &mut out),
+            Self::Value => {
+                let mut numerals = Some(Numerals::after(names));
+                let tokens = term.tokens(&mut numerals);
+                numerals::write_value(tokens, &numerals.unwrap_or_default(), names, &mut out);
+            }
+            Self::Bruijn => annotated(&term.tokens(&mut None), names, &term.labels(), &mut out),
         }
         Ok(())
     }

@@ -127,6 +127,16 @@ impl Reader for Meter {
     }
 
     #[inline(always)]
+    fn takes_numerals(&self) -> bool {
+        true
+    }
+
+    fn numeral(&mut self, count: Natural, _: Level) -> ControlFlow<()> {
+        self.tally.add_numeral(&count);
+        Continue(())
+    }
+
+    #[inline(always)]
     fn completes(&mut self, subterm: &impl Subterm) {
         while let Some(part) = self.parts.pop_if(|part| part.height >= subterm.height()) {
             self.complete(part, subterm.effort());

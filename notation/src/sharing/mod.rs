@@ -19,5 +19,5 @@ mod trial;
 
 pub(crate) use self::meter::Meter;
 pub use self::reader::{Reader, Renaming, SHORT_KEY, Subterm};
-pub use self::replay::Replayer;
+pub use self::replay::{Numerals, Replayer};
 pub(crate) use self::reprint::Reprinter;

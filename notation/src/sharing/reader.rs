@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::ControlFlow::{self, Continue};
 
+use crate::natural::Natural;
 use crate::token::Level;
 use crate::visitor::Visitor;
 
@@ -77,6 +78,16 @@ pub trait Reader {
     #[inline(always)]
     fn skips(&mut self, _: &impl Subterm, _depth: Level) -> ControlFlow<(), Option<Level>> {
         Continue(None)
+    }
+
+    /// Whether it would rather have a Church numeral as a number, through [`Self::numeral`].
+    #[inline(always)]
+    fn takes_numerals(&self) -> bool {
+        false
+    }
+
+    fn numeral(&mut self, _count: Natural, _depth: Level) -> ControlFlow<()> {
+        Continue(())
     }
 
     /// A spine is split: its function comes next, and then so many arguments.

@@ -11,8 +11,9 @@ use super::memo::Memo;
 use super::reader::{Reader, Renaming, Subterm};
 use super::recording::{LONGEST_RECORDING, Recorder, Recording};
 use super::trial::Trial;
-use crate::token::Level;
-use crate::visitor::Visitor;
+use crate::natural::Natural;
+use crate::token::{Level, NameId, Names};
+use crate::visitor::{Atom, Visitor};
 
 /// A lookup takes as long as allocating this many bytes, and as recording this many steps.
 const BYTES_PER_LOOKUP: u64 = 512;
@@ -27,7 +28,22 @@ struct Part {
     effort: u64,
 }
 
+/// Church numerals that a visitor gets as constants, with ids after those of the program's own names.
+#[derive(Default)]
+pub struct Numerals {
+    pub(crate) first: usize,
+    pub(crate) counts: Vec<Natural>,
+}
+
+impl Numerals {
+    pub(crate) fn after(names: Names) -> Self {
+        Self { first: names.0.len(), counts: Vec::new() }
+    }
+}
+
 pub struct Replayer<V> {
+    /// Without these, every numeral is unfolded.
+    pub numerals: Option<Numerals>,
     pub(super) recorder: Recorder<V>,
     known: Known,
 }
@@ -44,7 +60,7 @@ struct Known {
 impl<V> Replayer<V> {
     pub fn new(visitor: V) -> Self {
         let known = Known { parts: Vec::new(), recordings: Memo::EMPTY, trial: Trial::NEW };
-        Self { recorder: Recorder::new(visitor), known }
+        Self { numerals: None, recorder: Recorder::new(visitor), known }
     }
 }
 
@@ -64,6 +80,17 @@ impl<V: Visitor> Reader for Replayer<V> {
         let part =
             Part { key: key.into(), height: subterm.height(), depth, position: 0, effort: subterm.effort() };
         self.known.replay_or_begin(&mut self.recorder, part)
+    }
+
+    #[inline(always)]
+    fn takes_numerals(&self) -> bool {
+        self.numerals.is_some()
+    }
+
+    fn numeral(&mut self, count: Natural, depth: Level) -> ControlFlow<()> {
+        let Numerals { first, counts } = self.numerals.get_or_insert_default();
+        counts.push(count);
+        self.recorder.atom(depth, Atom::Constant(NameId((*first + counts.len() - 1) as u32)), 0)
     }
 
     #[inline(always)]

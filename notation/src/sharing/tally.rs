@@ -55,6 +55,13 @@ impl Tally {
         self.work += count;
     }
 
+    /// Adds the Church numeral `count`: two lambdas, an application of `f` for each, and `x`.
+    pub fn add_numeral(&mut self, count: &Natural) {
+        self.few_bits += 6;
+        self.work += 1;
+        self.add_many(&(count * &5.into()));
+    }
+
     /// Adds a subterm at `depth`, if its size there follows from what is known.
     pub fn add_known(&mut self, known: &Known, depth: Level) -> bool {
         let Some(bits) = known.bits_at(depth) else { return false };

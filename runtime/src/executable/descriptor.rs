@@ -7,7 +7,8 @@ use birbc_notation::modes::{Format, IoMode};
 use birbc_notation::options::Options;
 use birbc_notation::{Label, NameId, Names, TakenLetters};
 
-use crate::abi::{Binder, Builtin, Descriptor, Header, Numeral, Style, Table};
+use crate::abi::{Binder, Builtin, Descriptor, Header, Style, Table};
+use crate::numbers::{Arithmetic, Numeral};
 
 unsafe extern "C" {
     #[link_name = "birb_descriptor"]
@@ -44,6 +45,10 @@ pub fn default_format() -> Format {
 pub fn driver() -> fn(&Options) {
     // SAFETY: the address of one of the drivers, which both have this type.
     unsafe { core::mem::transmute(DESCRIPTOR.driver as *const ()) }
+}
+
+pub fn has_new_knots() -> bool {
+    DESCRIPTOR.has_new_knots != 0
 }
 
 pub fn has_queries() -> bool {
@@ -105,16 +110,24 @@ fn find_binder(function: Header, position: u32) -> Option<NameId> {
         .map(|found| NameId(binders[found].name))
 }
 
-/// The steps that give the number of `function` with this many arguments, and the header of its integer.
-pub fn formula(function: Header, arguments: usize) -> Option<(&'static [u64], Option<Header>)> {
+#[inline(always)]
+pub fn arithmetic() -> &'static Arithmetic {
+    &DESCRIPTOR.arithmetic
+}
+
+pub fn numerals() -> &'static [Numeral] {
     // SAFETY: a table of numerals.
-    let numerals: &[Numeral] = unsafe { elements(DESCRIPTOR.numerals) };
-    let numeral =
-        numerals[numerals.binary_search_by_key(&function.code(), |numeral| numeral.function.code()).ok()?];
+    unsafe { elements(arithmetic().numerals) }
+}
+
+pub fn formula(numeral: &'static Numeral) -> &'static [u64] {
     // SAFETY: a table of steps.
-    let steps = unsafe { elements(numeral.formula) };
-    (numeral.arguments == arguments as u64)
-        .then_some((steps, Some(numeral.integer).filter(|header| header.0 != 0)))
+    unsafe { elements(numeral.formula) }
+}
+
+pub fn constant_functions() -> &'static [Header] {
+    // SAFETY: a table of headers.
+    unsafe { elements(arithmetic().constant_functions) }
 }
 
 pub fn labels() -> Vec<Label<'static>> {

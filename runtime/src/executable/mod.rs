@@ -25,6 +25,7 @@ fn main(arguments: &[Cow<str>]) -> ! {
         print_help(arguments.first().map_or("program", AsRef::as_ref));
     } else {
         STATISTICS.wanted.set(options.stats.into());
+        budget::HAS_NEW_KNOTS.set(descriptor::has_new_knots().into());
         budget::open(options.max_memory);
         signals::start_timer(options.timeout);
         descriptor::driver()(&options);

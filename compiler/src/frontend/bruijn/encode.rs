@@ -2,25 +2,30 @@
 
 use num_bigint::{BigInt, Sign};
 
-use super::church::unary;
 use super::labels;
 use super::literal::{Fraction, Literal};
 use super::store::Store;
 use crate::core::{Index, TermId, Terms};
 
-/// Past this, a unary literal is too large to be a label, so only a quote could tell that it is computed.
-const LONGEST_COMPILED_NUMERAL: u64 = labels::MOST_NODES as u64 / 2;
+/// Past this, a unary literal is too large to be a label, so it is written out only where it is quoted.
+const LONGEST_WRITTEN_NUMERAL: u64 = labels::MOST_NODES as u64 / 2;
 
 impl Literal {
     /// What the literal stands for, where `text` spells it. Nothing if it is too large.
     pub fn term(&self, text: &str, store: &mut Store) -> Option<TermId> {
-        store.literal(text, self.least_size(), |store| self.encode(store))
+        let term = store.literal(text, self.least_size(), |store| self.encode(store))?;
+        if let Self::Unary(number) = self {
+            store.terms.declare_numeral(term, number);
+        }
+        Some(term)
     }
 
     /// At least so many nodes are in its term. Only counts what can be far larger than its text.
     pub fn least_size(&self) -> u64 {
         match self {
-            Self::Unary(number) => number.saturating_mul(2).saturating_add(3),
+            Self::Unary(number) if let Ok(short @ ..=LONGEST_WRITTEN_NUMERAL) = number.try_into() => {
+                2 * short + 3
+            }
             Self::DeBruijn(number) => number.saturating_add(2),
             Self::Text(text) => text.len() as u64 * 5,
             _ => 0,
@@ -30,13 +35,10 @@ impl Literal {
     pub fn encode(&self, store: &mut Store) -> TermId {
         let terms = &mut store.terms;
         match self {
-            Self::Unary(number) => {
-                let numeral = unary(terms, *number);
-                if *number > LONGEST_COMPILED_NUMERAL {
-                    store.compute_instead(numeral, *number);
-                }
-                numeral
-            }
+            Self::Unary(number) => match number.try_into() {
+                Ok(short @ ..=LONGEST_WRITTEN_NUMERAL) => terms.written_numeral(short),
+                _ => terms.numeral(number),
+            },
             Self::DeBruijn(number) => {
                 let index = terms.variable(Index(*number as u32));
                 terms.lambdas(*number as usize + 1, index)
@@ -57,7 +59,7 @@ impl Literal {
             }
             Self::Character(code) => character(store, *code),
             Self::Text(text) => {
-                let mut list = unary(terms, 0);
+                let mut list = terms.written_numeral(0);
                 for &code in text.iter().rev() {
                     let head = character(store, code);
                     list = pair(&mut store.terms, head, list);

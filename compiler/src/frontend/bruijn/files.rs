@@ -59,7 +59,11 @@ impl Files {
     }
 
     pub fn is_bundled(&self, id: FileId) -> bool {
-        matches!(self.parsed[id].1, Origin::Bundled(_))
+        self.bundled_path(id).is_some()
+    }
+
+    pub fn bundled_path(&self, id: FileId) -> Option<&'static str> {
+        if let Origin::Bundled(path) = self.parsed[id].1 { Some(path) } else { None }
     }
 
     pub fn paths(&self) -> Vec<PathBuf> {

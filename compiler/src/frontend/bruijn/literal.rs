@@ -6,7 +6,7 @@ use super::lexical::run_length;
 
 #[derive(Debug, PartialEq)]
 pub enum Literal {
-    Unary(u64),
+    Unary(BigUint),
     DeBruijn(u64),
     Binary(BigUint),
     Ternary(BigInt),
@@ -57,7 +57,7 @@ impl<'a> Numeral<'a> {
         let count = || u64::try_from(natural()).unwrap_or(u64::MAX);
         match (self.suffix, &self.imaginary) {
             (_, Some(imaginary)) => Literal::Complex(Box::new([self.first.fraction(), imaginary.fraction()])),
-            ("u", _) => Literal::Unary(count()),
+            ("u", _) => Literal::Unary(natural()),
             ("d", _) => Literal::DeBruijn(count()),
             ("b", _) => Literal::Binary(natural()),
             ("r", _) => Literal::Real(self.first.fraction()),

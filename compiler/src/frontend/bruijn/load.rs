@@ -6,6 +6,7 @@ use birbc_notation::modes::{Format, IoMode};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::errors::Errors;
+use super::fast_paths;
 use super::files::{FileId, Files};
 use super::labels::labels;
 use super::normalise::MOST_STEPS;
@@ -132,6 +133,9 @@ impl<'a> Loader<'a> {
                 },
                 Statement::Test { span, sides } => self.test(id, span, *sides, scope),
             }
+        }
+        if let Some(module) = self.files.bundled_path(id) {
+            fast_paths::declare(module, scope, &mut self.store.terms);
         }
         self.visited.insert(id, false);
         self.chain.pop();

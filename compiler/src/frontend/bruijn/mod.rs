@@ -3,10 +3,10 @@
 //! [`parse`] turns a file into statements, [`load`] carries them out, and [`resolve`] makes core terms of
 //! their expressions. A closed definition becomes a core definition; an open one is pasted at each use.
 
-mod church;
 mod doc;
 mod encode;
 mod errors;
+mod fast_paths;
 mod files;
 mod labels;
 mod lexical;
@@ -55,7 +55,7 @@ impl Testing for TestLines {
         let mut loader = Loader::new(&mut store, context);
         let main = load_main(&mut loader, input);
         let (main, suite, imports) = (loader.errors.or(main), loader.suite(), loader.files.paths());
-        let program = |main| Program { terms: store.for_compiling(), task: Task::Main(main) };
+        let program = |main| Program { terms: store.terms.clone(), task: Task::Main(main) };
         (main.map(|main| Lowered { imports, ..program(main).into() }), suite)
     }
 

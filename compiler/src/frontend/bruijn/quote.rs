@@ -7,7 +7,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::church;
 use super::store::{MOST_NODES, Store};
 use crate::core::{Index, Node, TermId};
 use crate::support::deep::deep;
@@ -57,12 +56,14 @@ impl Quoter<'_> {
                 self.case(1, parts)
             }
             Node::Variable(index) => {
-                let number = church::unary(&mut self.store.terms, index.0.into());
+                let number = self.store.terms.written_numeral(index.0.into());
                 self.case(2, [number])
             }
             Node::Defined(definition) => {
                 let name = format!("`{}", self.store.terms.definitions()[definition].name);
-                let quoted = self.quote(self.store.unfold(term), above);
+                let written =
+                    self.store.long_numeral(term).map(|number| self.store.terms.written_numeral(number));
+                let quoted = self.quote(written.unwrap_or(self.store.unfold(term)), above);
                 self.store.share(&name, quoted)
             }
             Node::Constant(_) | Node::Equal(_) => unreachable!("no name stands for a term with a constant"),

@@ -198,7 +198,7 @@ impl<'a> Resolver<'a> {
         let message =
             format!("this term takes the program past {MOST_NODES} lambdas, applications and indices");
         let hint = "an open definition is copied at each use, a quote copies all that it names, \
-                    and a unary number is as large as its value";
+                    and a de Bruijn number is as large as its value";
         self.errors.add(self.file.error(span, message).hint(hint));
         None
     }

@@ -67,7 +67,7 @@ impl Environment {
         let term = loader.resolver(file, &self.scope).whole(chain);
         let term = loader.errors.or(term)?;
         let task = Task::Main(loader.main(term, IoMode::None, &self.scope));
-        Ok(Program { terms: self.store.for_compiling(), task })
+        Ok(Program { terms: self.store.terms.clone(), task })
     }
 }
 

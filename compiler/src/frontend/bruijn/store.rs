@@ -4,8 +4,7 @@ use birbc_notation::FREE_INDEX_PREFIX;
 use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::church::computed_unary;
-use crate::core::{NameId, Node, TermId, Terms};
+use crate::core::{Meaning, NameId, Node, TermId, Terms};
 use crate::support::deep::deep;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::source::{Source, Span};
@@ -25,8 +24,6 @@ pub struct Store {
     literals: FxHashMap<Box<str>, TermId>,
     /// The least sizes of those, which take their time even where they share nodes.
     literal_nodes: u64,
-    /// The unary literals that are worth computing instead of compiling, with their values.
-    long_numerals: FxHashMap<TermId, u64>,
     /// Filled on demand, in the order of the ids.
     facts: PrimaryMap<TermId, Facts>,
     /// An unquote is one of these constants applied to its operand, until a quote consumes it.
@@ -91,21 +88,13 @@ impl Store {
         Some(term)
     }
 
-    /// Has the unary literal `numeral` compiled as a short computation of `number`.
-    pub fn compute_instead(&mut self, numeral: TermId, number: u64) {
-        self.long_numerals.insert(numeral, number);
-    }
-
-    /// The terms to compile, in which a long unary literal is a short computation.
-    pub fn for_compiling(&self) -> Terms {
-        let mut terms = self.terms.clone();
-        for (numeral, &number) in &self.long_numerals {
-            if let Some(Node::Defined(definition)) = self.shared.get(numeral).map(|&name| terms.node(name)) {
-                let body = computed_unary(&mut terms, number);
-                terms.set_body(definition, body);
-            }
-        }
-        terms
+    /// The value of `term`, if it is a long unary literal. Saturates.
+    pub fn long_numeral(&self, term: TermId) -> Option<u64> {
+        let Node::Defined(definition) = self.terms.node(term) else { return None };
+        let Some(Meaning::Numeral(number)) = &self.terms.definitions()[definition].meaning else {
+            return None;
+        };
+        Some(number.magnitude().saturated())
     }
 
     /// `term`, or its body if it is a definition.
@@ -127,6 +116,10 @@ impl Store {
             let facts = match self.terms.node(next) {
                 Node::Variable(_) | Node::Equal(_) => leaf,
                 Node::Constant(name) => Facts { unquote: self.unquotes.get(&name).map(|_| name), ..leaf },
+                Node::Defined(_) if let Some(number) = self.long_numeral(next) => {
+                    let size = number.saturating_mul(2).saturating_add(3).try_into().unwrap_or(u32::MAX);
+                    Facts { size, ..self.facts[self.unfold(next)] }
+                }
                 // No definition is recursive, so its body is the older term.
                 Node::Defined(_) => self.facts[self.unfold(next)],
                 Node::Lambda(_, body) => {

@@ -23,7 +23,7 @@ pub struct TestLine {
 }
 
 pub fn suite(store: &Store, tests: Vec<TestLine>) -> Suite {
-    let mut terms = if tests.is_empty() { Terms::default() } else { store.for_compiling() };
+    let mut terms = if tests.is_empty() { Terms::default() } else { store.terms.clone() };
     let name = terms.intern(":test");
     let both = terms.add(Node::Constant(name));
     let query = |test: &TestLine| Query { style: &TEST, term: terms.apply_all(both, test.terms) };

@@ -160,7 +160,7 @@ fn a_long_unary_literal_is_computed_unless_it_is_quoted() {
     assert!(raw(&computed).len() < 1000);
     let term = main_of(&computed).term;
     let (normal, _) = normalise(&mut computed.terms, term, MOST_STEPS).unwrap();
-    assert_eq!(normal, church::unary(&mut computed.terms, 54321));
+    assert_eq!(normal, computed.terms.written_numeral(54321));
     let quoted = value("`(+54321u)");
     assert_eq!(quoted, format!("`[[{}0{}]]", "(1 ".repeat(54321), ")".repeat(54321)));
 }
@@ -198,8 +198,8 @@ fn unquotes_share_their_steps_and_only_the_first_to_run_out_is_reported() {
 
 #[test]
 fn a_literal_counts_against_the_limit_once_however_often_it_is_written() {
-    program(&format!("main{}", " (+100000u)".repeat(10_000)));
-    let messages = messages("main (+100000u) (+19900000u)");
+    program(&format!("main{}", " (+100000d)".repeat(10_000)));
+    let messages = messages("main (+100000d) (+39900000d)");
     assert!(matches!(&messages[..], [only] if only.contains("past 40000000")), "{messages:?}");
 }
 

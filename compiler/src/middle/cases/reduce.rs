@@ -32,7 +32,7 @@ impl<'a> Reducer<'a> {
         operands.filter_map(Operand::as_static).for_each(|object| mentions[object] += 1);
         let (mut mentioned_once, mut numerals) = (EntitySet::new(), EntitySet::new());
         mentioned_once.extend(mentions.keys().filter(|&object| mentions[object] == 1));
-        numerals.extend(module.numerals.iter().map(|numeral| numeral.function));
+        numerals.extend(module.numbers.overwritten());
         Self { module, constructors, guesser, mentioned_once, numerals }
     }
 

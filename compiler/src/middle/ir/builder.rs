@@ -5,7 +5,7 @@ use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::{Allocation, Function, FunctionId, LocalId, Module, Operand, Static, StaticId};
+use super::{Allocation, Function, FunctionId, LocalId, Module, Numbers, Operand, Static, StaticId};
 use crate::core::{DefinitionId, NameId};
 
 #[derive(Default)]
@@ -106,7 +106,8 @@ impl ModuleBuilder {
             functions: self.functions.finish(),
             statics: self.statics.finish(),
             builtins,
-            numerals: Vec::new(),
+            numbers: Numbers::default(),
+            has_new_knots: false,
             origins: self.origins,
         }
     }

@@ -8,7 +8,9 @@ mod builder;
 mod captures;
 mod convert;
 mod flatten;
-mod formulas;
+mod formula;
+mod literals;
+mod numerals;
 mod procedure;
 mod single_entry;
 #[cfg(test)]
@@ -17,15 +19,15 @@ mod text;
 mod verify;
 
 pub use arithmetic::use_integers;
+use birbc_notation::arithmetic::{Integer, Operation};
 use birbc_runtime::abi::Builtin;
-use birbc_runtime::formula::Operation;
 pub use convert::convert;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 pub use procedure::{Case, Decision, Exit, Frame, Pattern, Procedure, Role, Shortcut, Take};
 pub use single_entry::skip_updates;
 pub use verify::verify;
 
-use self::formulas::Formula;
+pub use self::formula::Formula;
 use crate::core::{DefinitionId, NameId};
 pub use crate::middle::tree::Primitive;
 
@@ -149,10 +151,20 @@ pub enum Static {
     /// Never a thunk.
     Closure(FunctionId, Vec<StaticId>),
     Primitive(Primitive),
-    /// With the function of the integers that it makes.
-    Operation(Operation, FunctionId),
-    /// `%repeat k f x = f (%repeat (k − 1) f x)`, with the thunk for that argument. `k` is a number, not an object.
-    Repeat(FunctionId),
+    /// With the functions whose headers it needs, from [`birbc_runtime::numbers::Field::Operand`] on.
+    Operation(Operation, Vec<FunctionId>),
+    Number(Box<Number>),
+    /// No object, but a small integer as the field of one.
+    Word(i64),
+}
+
+/// A literal that is held as an integer.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Number {
+    pub function: FunctionId,
+    pub integer: Integer,
+    /// The same binary or ternary number as an ordinary closure.
+    pub digits: Option<StaticId>,
 }
 
 impl Static {
@@ -161,12 +173,36 @@ impl Static {
     }
 }
 
-/// A function whose objects the runtime can read as numbers.
+/// A function whose objects the runtime can read as Church numerals.
 pub struct Numeral {
     pub function: FunctionId,
+    /// With any, the formula is of a partial application that holds this many.
+    pub arguments: u8,
     pub formula: Formula,
-    /// The function of the integer that may then overwrite the object.
-    pub integer: Option<FunctionId>,
+    /// What such an object is at least, whatever its fields are.
+    pub least: u8,
+    /// The function of the number that may overwrite the object once it has been read.
+    pub number: Option<FunctionId>,
+}
+
+/// What the runtime is told of a program's numbers: see [`birbc_runtime::numbers::Arithmetic`].
+#[derive(Default)]
+pub struct Numbers {
+    pub binary: Option<FunctionId>,
+    pub church: Option<FunctionId>,
+    pub church_rest: Option<FunctionId>,
+    pub measure: Option<StaticId>,
+    /// These two are in the order of their functions.
+    pub numerals: Vec<Numeral>,
+    pub constant_functions: Vec<FunctionId>,
+}
+
+impl Numbers {
+    /// The functions whose closures may turn into numbers whenever other code runs. No call may assume their code.
+    pub fn overwritten(&self) -> impl Iterator<Item = FunctionId> {
+        let closures = self.numerals.iter().filter(|numeral| numeral.arguments == 0);
+        closures.filter_map(|numeral| numeral.number.and(Some(numeral.function)))
+    }
 }
 
 pub struct Module<Code = Function> {
@@ -174,8 +210,9 @@ pub struct Module<Code = Function> {
     pub statics: PrimaryMap<StaticId, Static>,
     /// The code of each builtin that is a lambda term.
     pub builtins: Vec<(Builtin, FunctionId)>,
-    /// In the order of their functions. Empty unless there is an [`Operation`].
-    pub numerals: Vec<Numeral>,
+    pub numbers: Numbers,
+    /// Whether the optimiser has made a recursive value shared, which may keep more of it alive.
+    pub has_new_knots: bool,
     /// The source definition that each function first occurs in.
     pub origins: SecondaryMap<FunctionId, Option<DefinitionId>>,
 }

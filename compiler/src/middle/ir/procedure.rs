@@ -178,7 +178,7 @@ impl Module {
     }
 
     pub fn with_functions(self, functions: PrimaryMap<FunctionId, Procedure>) -> Module<Procedure> {
-        let Self { statics, builtins, numerals, origins, .. } = self;
-        Module { functions, statics, builtins, numerals, origins }
+        let Self { statics, builtins, numbers, has_new_knots, origins, .. } = self;
+        Module { functions, statics, builtins, numbers, has_new_knots, origins }
     }
 }

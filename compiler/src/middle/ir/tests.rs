@@ -143,19 +143,20 @@ fn a_thunk_skips_its_update_only_if_nothing_can_enter_it_twice() {
 
 #[test]
 fn numerals_get_formulas_and_lookalikes_do_not() {
-    use birbc_runtime::formula::Operator::{Power, Product, Sum};
-    use birbc_runtime::formula::Step::{Apply, Constant, Field};
-    let cases: [(&str, Option<&[_]>); 8] = [
-        (r"\f x. f (f (f x))", Some(&[Constant(3)])),
-        (r"\f x. f (m f x)", Some(&[Field(0), Constant(1), Apply(Sum)])),
-        (r"\f. m (n f)", Some(&[Field(1), Field(0), Apply(Product)])),
-        (r"\f. m n f", Some(&[Field(1), Field(0), Apply(Power)])),
-        (r"\f. m (\y. f (f y))", Some(&[Field(0), Constant(2), Apply(Product)])),
+    let cases = [
+        (r"\f x. f (f (f x))", Some("3")),
+        (r"\f x. f (m f x)", Some("Sum(1, [0])")),
+        (r"\f x. m f (f x)", Some("Sum([0], 1)")),
+        (r"\f x. m f (m f (m f x))", Some("Product(3, [0])")),
+        (r"\f. m (n f)", Some("Product([1], [0])")),
+        (r"\f. m (m (m f))", Some("Power(3, [0])")),
+        (r"\f. m n f", Some("Power([1], [0])")),
+        (r"\f. m (\y. f (f y))", Some("Product([0], 2)")),
         (r"\f x. m (\y. f x) x", None),
         (r"\f x. f (m x)", None),
         (r"\f x. f x x", None),
     ];
-    for (lambda, steps) in cases {
+    for (lambda, formula) in cases {
         let module = module(&format!(r"\m n k. k (m n) m n ({lambda})"));
         let outer = module.functions.values().find(|function| function.call.arguments.len() == 4).unwrap();
         let code = match outer.call.arguments[3] {
@@ -163,7 +164,8 @@ fn numerals_get_formulas_and_lookalikes_do_not() {
             Operand::Static(object) if let Static::Closure(code, _) = module.statics[object] => code,
             _ => unreachable!(),
         };
-        let formulas = formulas::formulas(&module);
-        assert_eq!(formulas[code].as_ref().map(|formula| &formula.steps[..]), steps, "{lambda}");
+        let found =
+            numerals::find(&module).into_iter().find(|found| (found.function, found.arguments) == (code, 0));
+        assert_eq!(found.map(|found| found.formula.to_string()).as_deref(), formula, "{lambda}");
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use birbc_runtime::formula::{Operator, Step};
+use birbc_notation::arithmetic::Operation;
 
 use super::{
     Decision, Exit, FieldId, FunctionId, Module, Operand, Pattern, Primitive, Procedure, Role, Static,
@@ -33,17 +33,6 @@ fn spaced<T: Display>(items: impl IntoIterator<Item = T> + Clone) -> impl Displa
     })
 }
 
-fn step(step: &Step) -> impl Display {
-    fmt::from_fn(move |out| match step {
-        Step::Constant(value) => value.fmt(out),
-        Step::Field(position) => write!(out, "[{position}]"),
-        Step::Apply(Operator::Sum) => out.write_str("+"),
-        Step::Apply(Operator::Difference) => out.write_str("-"),
-        Step::Apply(Operator::Product) => out.write_str("*"),
-        Step::Apply(Operator::Power) => out.write_str("^"),
-    })
-}
-
 impl Module<Procedure> {
     /// Shows the module with the names that `terms` has for its constants and definitions.
     pub fn display<'a>(&'a self, terms: &'a Terms) -> impl Display + 'a {
@@ -57,13 +46,15 @@ impl Module<Procedure> {
                         writeln!(out, "static {id} = {:?}", terms.name(*name))
                     }
                     Static::Primitive(Primitive::Equal(_)) => writeln!(out, "static {id} = %equal"),
-                    Static::Primitive(Primitive::Operation(operation)) => {
-                        writeln!(out, "static {id} = %{operation:?}")
+                    Static::Primitive(mark) => writeln!(out, "static {id} = %{mark:?}"),
+                    Static::Operation(operation, functions) => {
+                        let Operation { encoding, verb } = operation;
+                        writeln!(out, "static {id} = %{encoding:?}.{verb:?} {}", spaced(functions))
                     }
-                    Static::Operation(operation, integer) => {
-                        writeln!(out, "static {id} = %{operation:?} {integer}")
+                    Static::Word(integer) => writeln!(out, "static {id} = #{integer}"),
+                    Static::Number(number) => {
+                        writeln!(out, "static {id} = {} {{#{}}}", number.function, number.integer)
                     }
-                    Static::Repeat(rest) => writeln!(out, "static {id} = %repeat {rest}"),
                 }?;
             }
             self.functions.iter().try_for_each(|(id, function)| self.write_function(id, function, terms, out))
@@ -90,8 +81,10 @@ impl Module<Procedure> {
         for (builtin, _) in self.builtins.iter().filter(|&&(_, code)| code == id) {
             write!(out, "  ; {builtin:?}")?;
         }
-        if let Ok(position) = self.numerals.binary_search_by_key(&id, |numeral| numeral.function) {
-            write!(out, "  ; numeral {}", spaced(self.numerals[position].formula.steps.iter().map(step)))?;
+        let numerals = &self.numbers.numerals;
+        let from_here = &numerals[numerals.partition_point(|numeral| numeral.function < id)..];
+        for numeral in from_here.iter().take_while(|numeral| numeral.function == id) {
+            write!(out, "  ; numeral{} {}", " _".repeat(numeral.arguments.into()), numeral.formula)?;
         }
         if let Some(definition) = self.origins[id] {
             write!(out, "  ; in {}", terms.definitions()[definition].name)?;

@@ -59,6 +59,16 @@ pub fn tie(tree: &mut Tree) -> usize {
     tied
 }
 
+/// How many values are defined in terms of themselves and are no functions. Each is kept, with all of it that has
+/// been evaluated, for as long as any part that is still to come needs it.
+pub fn count(tree: &Tree) -> usize {
+    let groups = tree.walk(tree.root).filter_map(|expr| match tree.exprs[expr] {
+        Expr::LetRec(group, _) => Some(&tree.groups[group]),
+        _ => None,
+    });
+    groups.flatten().filter(|member| !tree.is_lambda(member.value)).count()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -9,6 +9,9 @@ mod occurrences;
 mod simplify;
 mod static_arguments;
 
+pub use knots::count as count_knots;
+pub use numerals::use_meanings;
+
 use crate::middle::tree::Tree;
 
 const MAX_ROUNDS: usize = 8;
@@ -24,6 +27,7 @@ const FUEL_FOR_ANY_PROGRAM: usize = 20_000;
 
 pub fn optimize(mut tree: Tree) -> Tree {
     numerals::hide_predecessors(&mut tree);
+    numerals::mark_iterations(&mut tree);
     let mut fuel = FUEL_FOR_ANY_PROGRAM + FUEL_PER_NODE * tree.exprs.len();
     let mut fuel_before_round = fuel;
     for _ in 0..if tree.exprs.len() < HUGE_TREE { MAX_ROUNDS } else { MAX_ROUNDS_IF_HUGE } {

@@ -7,7 +7,7 @@ mod lower;
 #[cfg(test)]
 pub mod text;
 
-use birbc_runtime::formula::Operation;
+use birbc_notation::arithmetic::Operation;
 use cranelift_entity::{PrimaryMap, entity_impl};
 pub use lower::lower;
 
@@ -32,6 +32,8 @@ pub enum Primitive {
     Equal(NameId),
     /// The identity, applied to the callee of a call that may be arithmetic.
     Operation(Operation),
+    /// The Church numeral that this definition is declared to be.
+    Numeral(DefinitionId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,15 +4,20 @@
 //! expr = "\" NAME+ "." expr | "let" binding "in" expr | "letrec" binding (";" binding)* "in" expr | atom+
 //! binding = NAME "=" expr        atom = NAME | "(" expr ")"
 //! ```
-//! A capital letter is a constant, and `%Add` a mark. Variables print as `a`, `b`, … in the order of their first appearance.
+//! A capital letter is a constant, and `%Previous` a mark. Variables print as `a`, `b`, … in the order of their first appearance.
 
 use std::iter::Peekable;
 use std::str::SplitWhitespace;
 
-use birbc_runtime::formula::Operation;
+use birbc_notation::arithmetic::{Encoding, Operation, Verb};
 
 use super::{Binding, Expr, ExprId, Origin, Primitive, Tree, Variable};
 use crate::core::NameId;
+
+const MARKS: [Verb; 8] = {
+    use Verb::*;
+    [Previous, PreviousOfWhole, CountDown, CountDownWhole, CountUpBefore, CountUpAfter, AddBefore, AddAfter]
+};
 
 /// Asserts that `pass` turns the first tree of each pair into the second, up to the names of variables.
 pub fn check(pass: impl Fn(Tree) -> Tree, cases: &[(&str, &str)]) {
@@ -99,8 +104,8 @@ impl<'a> Parser<'a> {
         }
         let expr = match self.words.next_if(|word| word.starts_with(char::is_uppercase)) {
             Some(constant) => Expr::Primitive(Primitive::Constant(NameId(constant.as_bytes()[0].into()))),
-            None => match Operation::ALL.into_iter().find(|operation| self.eat(&format!("%{operation:?}"))) {
-                Some(operation) => Expr::Primitive(Primitive::Operation(operation)),
+            None => match MARKS.into_iter().find(|verb| self.eat(&format!("%{verb:?}"))) {
+                Some(verb) => Expr::Primitive(Primitive::Operation(Operation::new(Encoding::Unary, verb))),
                 None => Expr::Variable(self.variable()),
             },
         };
@@ -152,7 +157,8 @@ impl Printer<'_> {
             Expr::Primitive(Primitive::Constant(name) | Primitive::Equal(name)) => {
                 char::from(name.0 as u8).into()
             }
-            Expr::Primitive(Primitive::Operation(operation)) => format!("%{operation:?}"),
+            Expr::Primitive(Primitive::Operation(operation)) => format!("%{:?}", operation.verb),
+            Expr::Primitive(Primitive::Numeral(definition)) => format!("%{definition}"),
             _ => format!("({})", self.expr(expr)),
         }
     }

@@ -1,6 +1,5 @@
 //! The bundled bruijn library.
 
-mod arithmetic;
 mod doc;
 
 use std::fs;

@@ -37,7 +37,9 @@ pub fn input(io: IoMode) -> Option<Input> {
             let reversed = bytes_from_lowest_bit(no_digits, |is_one, rest| {
                 Object::immortal(digit(is_one), [Some(rest), None])
             });
-            ((0..=255_u8).map(|byte| reversed[usize::from(byte.reverse_bits())]).collect(), no)
+            let character =
+                |byte: u8| Object::immortal_byte(byte).unwrap_or(reversed[usize::from(byte.reverse_bits())]);
+            ((0..=255).map(character).collect(), no)
         }
         IoMode::Numerals | IoMode::EndlessNumerals => {
             let next = |&less: &Constant| Some(Object::immortal(Builtin::Successor, [Some(less), None]));

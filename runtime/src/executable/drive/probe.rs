@@ -133,6 +133,9 @@ impl Prober {
             weight = (weight * 2).min(256);
         };
         let mut digits = machine.pop_object().resolved();
+        if let Some(byte) = digits.as_byte() {
+            return Some(byte.into());
+        }
         while let Some((is_one, rest)) = digits.as_digit() {
             add(is_one);
             digits = rest.resolved();

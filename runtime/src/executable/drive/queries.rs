@@ -40,7 +40,9 @@ fn birb_answer_queries(options: &Options) {
             memory.machine().pop_object();
             continue;
         }
-        if let Err(line) = write(&mut |printer| read_tokens(&mut memory, printer), names, &mut Output) {
+        if let Err(line) =
+            write(&mut |printer| read_tokens(&mut memory, printer, &mut None), names, &mut Output)
+        {
             memory.close();
             let line = String::from_utf8_lossy(line.strip_suffix(b"\n").unwrap_or(&line));
             finish::fail_with_line(Status::Fault, format_args!("{fault}{line}"));

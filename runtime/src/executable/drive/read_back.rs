@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::ControlFlow::{self, Continue};
 
-use birbc_notation::sharing::{Reader, Replayer};
+use birbc_notation::sharing::{Numerals, Reader, Replayer};
 use birbc_notation::{Level, Printer, Token, Tokens, term_length};
 
 use super::walk::{Pause, Readers, WHOLE_TERM, walk};
@@ -30,8 +30,11 @@ pub fn read_back(memory: &mut Memory, reader: &mut impl Reader) -> ControlFlow<(
 }
 
 /// Pops a term and gives the tokens of its normal form to `printer`, for as long as that wants them.
-pub fn read_tokens(memory: &mut Memory, printer: &mut dyn Printer) {
-    let _stopped_early = read_back(memory, &mut Replayer::new(Tokens(printer)));
+pub fn read_tokens(memory: &mut Memory, printer: &mut dyn Printer, numerals: &mut Option<Numerals>) {
+    let mut reader = Replayer::new(Tokens(printer));
+    reader.numerals = numerals.take();
+    let _stopped_early = read_back(memory, &mut reader);
+    *numerals = reader.numerals;
 }
 
 /// Pops two operands, and makes the head a boolean that says whether their normal forms are equal.

@@ -6,7 +6,7 @@ use core::ops::ControlFlow;
 use birbc_notation::format::NormalForm;
 use birbc_notation::modes::{FORMAT_ADVICE, IoMode};
 use birbc_notation::options::Options;
-use birbc_notation::sharing::Reader;
+use birbc_notation::sharing::{Numerals, Reader};
 use birbc_notation::{Label, Sink, Token};
 
 use super::probe::Prober;
@@ -72,9 +72,9 @@ impl NormalForm<'static> for Memory {
         read_back::read_back(self, reader)
     }
 
-    fn tokens(&mut self) -> Vec<Token> {
+    fn tokens(&mut self, numerals: &mut Option<Numerals>) -> Vec<Token> {
         let mut tokens = Vec::new();
-        read_back::read_tokens(self, &mut tokens);
+        read_back::read_tokens(self, &mut tokens, numerals);
         tokens
     }
 

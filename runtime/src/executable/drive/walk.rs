@@ -72,6 +72,11 @@ pub fn walk(
                     continue;
                 }
             }
+        } else if reader.takes_numerals()
+            && let Some(count) = machine.measure_numeral(&mut Readers(reader, interrupted))
+        {
+            reader.numeral(count, depth)?;
+            machine.pop_arguments();
         } else if let Some(arity) = machine.head().kind().arity() {
             if let Some(inner) = reader.skips(machine, depth)? {
                 machine.pop_arguments();

@@ -20,7 +20,7 @@ use core::cell::Cell;
 
 use birbc_notation::Level;
 
-use self::arithmetic::NumeralReader;
+use self::arithmetic::Servers;
 pub use self::copy::is_young;
 use self::enter::Registers;
 use self::heap::Heap;
@@ -71,7 +71,7 @@ pub struct Machine<'a> {
 pub struct Memory {
     heap: Heap,
     input: Option<Input>,
-    numerals: NumeralReader,
+    servers: Servers,
     booleans: [Object<'static>; 2],
     /// One more than are used, since code that copies a small object reads past its end.
     variables: &'static [[u64; 2]],
@@ -85,7 +85,7 @@ impl Memory {
         let (heap, registers) = Heap::new(stress);
         let booleans = [Builtin::False, Builtin::True].map(|value| Object::immortal(value, [None; 2]));
         let variables = (0..=SHARED_VARIABLES as u32).map(variable_words).collect::<Vec<_>>().leak();
-        Self { heap, input, numerals: NumeralReader::default(), booleans, variables, registers }
+        Self { heap, input, servers: None, booleans, variables, registers }
     }
 
     #[inline(always)]
@@ -114,13 +114,7 @@ impl Memory {
                 format_args!("endless loop: a value depends on itself, so the term has no normal form"),
             ),
             Exit::INPUT => self.read_input(weak),
-            Exit::VALUE | Exit::CALCULATE => {
-                let mut machine = self.machine();
-                if exit == Exit::VALUE {
-                    machine.end_operand();
-                }
-                machine.calculate(weak);
-            }
+            Exit::CALCULATE | Exit::ANSWER => self.machine().calculate(exit == Exit::ANSWER, weak),
             // SAFETY: generated code and the machine keep the contract.
             Exit(needed) => unsafe { self.heap.collect(&mut self.registers, needed, weak) },
         }
@@ -193,7 +187,7 @@ impl Machine<'_> {
             let exit = unsafe { enter::enter(&mut registers) };
             self.set_registers(registers);
             match exit {
-                Exit::VALUE if !self.is_evaluating_operand() => return Stop::Value,
+                Exit::VALUE => return Stop::Value,
                 Exit::COMPARE => return Stop::Compare,
                 _ => self.serve(exit, weak),
             }

@@ -5,9 +5,9 @@ use core::marker::PhantomData;
 
 use birbc_notation::{Atom, Level, NameId};
 
-use crate::abi::{Builtin, Header, Kind, NUMBER, YOUNG_START};
+use crate::abi::{Builtin, Header, Kind, YOUNG_START};
 use crate::executable::descriptor;
-use crate::formula::Operation;
+use crate::numbers;
 
 /// Borrows the machine that it lives in, so that it cannot be held across a collection.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,6 +26,13 @@ impl Object<'static> {
         *words = [descriptor::header(builtin).0, first, second];
         Self { address, machine: PhantomData }
     }
+
+    /// A binary number of eight bits that is never collected, if the program has any use for such numbers.
+    pub fn immortal_byte(byte: u8) -> Option<Self> {
+        let header = Some(descriptor::arithmetic().binary.0).filter(|&header| header != 0)?;
+        let words = Box::leak(Box::new([header, numbers::small(0x100 | i64::from(byte)), 0]));
+        Some(Self { address: words.as_ptr() as u64, machine: PhantomData })
+    }
 }
 
 impl<'machine> Object<'machine> {
@@ -37,15 +44,15 @@ impl<'machine> Object<'machine> {
     }
 
     #[inline(always)]
-    fn word(self, position: usize) -> u64 {
-        // SAFETY: callers ask for the header or one of the first two fields. Every space and the static
+    pub(super) fn word(self, position: usize) -> u64 {
+        // SAFETY: callers ask for a word that the object has, or one of the first two fields. Every space and the static
         // data are readable that far past the start of an object.
         unsafe { *(self.address as *const u64).add(position) }
     }
 
     /// The first two fields, of an object whose kind says that they are objects.
     #[inline(always)]
-    fn children(self) -> (Self, Self) {
+    pub(super) fn children(self) -> (Self, Self) {
         let child = |position| Self { address: self.word(position), machine: PhantomData };
         (child(1), child(2))
     }
@@ -108,34 +115,17 @@ impl<'machine> Object<'machine> {
         Some((self.which_of(Builtin::DigitOne, Builtin::DigitZero)?, self.children().0))
     }
 
-    /// The function and the number of its arguments.
-    pub(super) fn as_partial(self) -> Option<(Self, usize)> {
-        (self.kind() == Kind::PARTIAL).then(|| (self.children().0, self.header().fields() - 1))
-    }
-
-    /// An integer is the only function that has a number for a field.
+    /// The value, if this is a binary number of at most eight bits that is held as an integer.
     #[inline(always)]
-    pub(super) fn as_integer(self) -> Option<u64> {
-        let is_candidate = self.header().0 >> Header::FIELDS_SHIFT
-            == const { Header::without_code(Kind::function(2), 1).0 >> Header::FIELDS_SHIFT };
-        self.word(1).checked_sub(NUMBER).filter(|_| is_candidate)
-    }
-
-    /// Of the object that generated code left with [`crate::abi::Exit::CALCULATE`].
-    pub(super) fn as_operation(self) -> (Operation, Header) {
-        (Operation::ALL[self.word(1) as usize], Header(self.word(2)))
+    pub fn as_byte(self) -> Option<u8> {
+        let integer = self.word(1).wrapping_sub(numbers::small(0));
+        (self.header() == descriptor::arithmetic().binary && (1..0x200).contains(&integer))
+            .then(|| (integer - (1 << integer.ilog2())) as u8)
     }
 
     /// Static objects lie below the heap, and cannot be written to.
     pub(super) fn is_in_heap(self) -> bool {
         self.address >= YOUNG_START
-    }
-
-    /// # Safety
-    /// The object must have this field, and the field must hold an object.
-    pub(super) unsafe fn field(self, position: u32) -> Self {
-        // SAFETY: the caller says so.
-        unsafe { Self::at(*(self.address as *const u64).add(1 + position as usize)) }
     }
 
     /// The neutral function and its last argument.

@@ -11,6 +11,10 @@ use super::{Shared, finish};
 use crate::cgroup;
 use crate::status::Status;
 
+const KNOT_HINT: &str =
+    "\nhint: the optimiser shares a recursive value, which keeps it alive; -O0 may need less";
+
+pub static HAS_NEW_KNOTS: Shared = Shared::new(0);
 static LIMIT: Shared = Shared::new(u64::MAX);
 static CHARGED: Shared = Shared::new(0);
 
@@ -36,10 +40,12 @@ pub fn left() -> u64 {
 /// Ends the program if `bytes` more are over the limit.
 pub fn charge(bytes: u64) {
     if bytes > left() {
-        let limit = ByteSize(limit());
+        let (limit, hint) = (ByteSize(limit()), if HAS_NEW_KNOTS.get() != 0 { KNOT_HINT } else { "" });
         finish::fail(
             Status::Exhausted,
-            format_args!("out of memory: the program needs more than {limit}; --max-memory sets the limit"),
+            format_args!(
+                "out of memory: the program needs more than {limit}; --max-memory sets the limit{hint}"
+            ),
         );
     }
     CHARGED.add(bytes);

@@ -1,5 +1,7 @@
 //! The program's read-only data: the descriptor and its tables, and the static objects.
 
+mod numbers;
+
 use std::iter::StepBy;
 use std::mem::offset_of;
 use std::ops::RangeFrom;
@@ -14,7 +16,7 @@ use super::routines::Routines;
 use super::stubs;
 use super::symbol::{Stub, Symbol, TableId};
 use crate::core::{EmbeddedInput, Main, Program, Query, Task, Terms};
-use crate::middle::ir::{Module, Numeral, Primitive, Procedure, Static, StaticId};
+use crate::middle::ir::{Module, Primitive, Procedure, Static, StaticId};
 
 /// What the linker is to write to a word of the data.
 #[derive(Clone, Copy)]
@@ -57,7 +59,8 @@ impl Data {
         data.builtins(module);
         data.names(&program.terms);
         data.binders(module);
-        data.numerals(module);
+        data.arithmetic(module);
+        data.set(offset_of!(Descriptor, has_new_knots), module.has_new_knots.into());
         let (main, queries, driver) = match &program.task {
             Task::Main(main) => (Some(main), &[][..], abi::TERM_DRIVER_SYMBOL),
             Task::Queries(queries) => (None, &queries[..], abi::QUERY_DRIVER_SYMBOL),
@@ -107,26 +110,27 @@ impl Data {
         match *object {
             Static::Closure(function, ref fields) => {
                 self.symbol(header(module, function));
-                fields.iter().for_each(|&field| self.symbol(Symbol::Static(field)));
+                for &field in fields {
+                    match module.statics[field] {
+                        Static::Word(integer) => self.word(birbc_runtime::numbers::small(integer)),
+                        _ => self.symbol(Symbol::Static(field)),
+                    }
+                }
             }
             Static::Primitive(primitive) => {
                 let (header, name) = match primitive {
                     Primitive::Constant(name) => (stub_header(Stub::Neutral, Kind::CONSTANT, 1), name),
                     Primitive::Equal(name) => (stub_header(Stub::Equal, Kind::EQUAL, 1), name),
-                    Primitive::Operation(_) => unreachable!("`ir::use_integers` replaces every mark"),
+                    Primitive::Operation(_) | Primitive::Numeral(_) => {
+                        unreachable!("`ir::use_integers` replaces every mark")
+                    }
                 };
                 self.symbol(header);
                 self.word(name.0.into());
             }
-            Static::Operation(operation, integer) => {
-                self.symbol(stub_header(Stub::Operation, Kind::PRIMITIVE, 2));
-                self.word(operation as u64);
-                self.symbol(header(module, integer));
-            }
-            Static::Repeat(rest) => {
-                self.symbol(stub_header(Stub::Repeat, Kind::PRIMITIVE, 1));
-                self.symbol(header(module, rest));
-            }
+            Static::Operation(operation, ref functions) => self.operation(module, operation, functions),
+            Static::Word(_) => {}
+            Static::Number(ref number) => self.number(module, number),
         }
     }
 
@@ -156,23 +160,6 @@ impl Data {
                 self.symbol(header(module, id));
                 self.bytes.extend([position.into(), name.0].map(u32::to_le_bytes).as_flattened());
             }
-        }
-    }
-
-    fn numerals(&mut self, module: &Module<Procedure>) {
-        let entries = self.entries::<abi::Numeral>(offset_of!(Descriptor, numerals), module.numerals.len());
-        for (entry, Numeral { function, formula, integer }) in entries.zip(&module.numerals) {
-            let headers = [
-                (offset_of!(abi::Numeral, function), Some(*function)),
-                (offset_of!(abi::Numeral, integer), *integer),
-            ];
-            for (offset, code) in headers {
-                self.pointers
-                    .extend(code.map(|code| (entry + offset, Pointer::Symbol(header(module, code)))));
-            }
-            self.set(entry + offset_of!(abi::Numeral, arguments), formula.arguments.into());
-            self.begin_table(entry + offset_of!(abi::Numeral, formula), formula.steps.len());
-            formula.steps.iter().for_each(|step| self.word(step.encode()));
         }
     }
 

@@ -1,0 +1,113 @@
+//! Formulas: which Church numeral an object is, in terms of those that its fields are.
+//!
+//! The order of the operands is the order in which the lambda term evaluates them, so no rule here swaps any.
+
+use std::fmt;
+use std::rc::Rc;
+
+use birbc_notation::arithmetic::{Amount, Demand, Integer, Magnitude, Move, Operator, Step};
+
+const MOST_NODES: usize = 64;
+/// A larger constant is left for the runtime to work out.
+const MOST_BITS: u64 = 4096;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Formula {
+    Constant(Integer),
+    /// A field of the object or, with a second position, a field of that field.
+    Field(u8, Option<u8>),
+    Apply(Operator, Rc<[Formula; 2]>),
+}
+
+impl Formula {
+    pub const ZERO: Self = Self::Constant(Integer::ZERO);
+    pub const ONE: Self = Self::Constant(Integer::ONE);
+
+    pub fn of(operator: Operator, left: Self, right: Self) -> Self {
+        Self::Apply(operator, Rc::new([left, right]))
+    }
+
+    /// The same as [`Self::of`] but simplified, unless it is too long.
+    pub fn simplified(operator: Operator, left: Self, right: Self) -> Option<Self> {
+        use Operator::{Power, Product, Sum};
+        let (neutral, repeated) = if operator == Sum { (Self::ZERO, Product) } else { (Self::ONE, Power) };
+        let formula = match (operator, &left, &right) {
+            _ if left == neutral => right,
+            (Sum | Product, ..) if right == neutral => left,
+            (Product, ..) if left == Self::ZERO => left,
+            (Power, ..) if left == Self::ZERO => Self::ONE,
+            (_, Self::Constant(left), Self::Constant(right))
+                if let Some(constant) = fold(operator, left, right) =>
+            {
+                Self::Constant(constant)
+            }
+            (Sum | Product, ..) if left == right => Self::of(repeated, Self::Constant(2.into()), left),
+            (Sum | Product, _, Self::Apply(repeats, inner))
+                if *repeats == repeated
+                    && inner[1] == left
+                    && let Self::Constant(times) = &inner[0] =>
+            {
+                Self::of(repeated, Self::Constant(times + &Integer::ONE), left)
+            }
+            (Sum | Product, Self::Constant(outer), Self::Apply(same, inner))
+                if *same == operator
+                    && let Self::Constant(next) = &inner[0]
+                    && let Some(constant) = fold(operator, outer, next) =>
+            {
+                Self::of(operator, Self::Constant(constant), inner[1].clone())
+            }
+            _ => Self::of(operator, left, right),
+        };
+        (formula.nodes().len() <= MOST_NODES).then_some(formula)
+    }
+
+    /// In prefix order.
+    pub fn nodes(&self) -> Vec<&Self> {
+        let (mut nodes, mut pending) = (Vec::new(), vec![self]);
+        while let Some(node) = pending.pop() {
+            nodes.push(node);
+            if let Self::Apply(_, operands) = node {
+                pending.extend(operands.iter().rev());
+            }
+        }
+        nodes
+    }
+
+    pub fn steps(&self) -> Vec<Step> {
+        match self {
+            Self::Constant(Integer::Small(value)) => vec![Step::Constant(*value)],
+            // Horner's rule, since a step has room only for a small integer.
+            Self::Constant(Integer::Large { magnitude, .. }) => {
+                let (&lowest, higher) = magnitude.limbs().split_first().expect("it is large");
+                let [base, higher] = [vec![0, 1], higher.to_vec()]
+                    .map(|limbs| Self::Constant(Integer::new(false, Magnitude::from_limbs(limbs))));
+                let lowest = Self::Constant(i64::from(lowest).into());
+                Self::of(Operator::Sum, lowest, Self::of(Operator::Product, base, higher)).steps()
+            }
+            Self::Field(outer, inner) => vec![Step::Field(*outer, *inner)],
+            Self::Apply(operator, operands) => {
+                let [left, right] = operands.each_ref().map(Self::steps);
+                [vec![Step::Apply(*operator, left.len() as u16)], left, right].concat()
+            }
+        }
+    }
+}
+
+fn fold(operator: Operator, left: &Integer, right: &Integer) -> Option<Integer> {
+    let operands = [left, right].map(|operand| Some(Amount::exactly(operand.clone())));
+    match operator.next(Demand::NOTHING, &operands) {
+        Move::Give(Amount { count, is_exact: true }) if count.bits() <= MOST_BITS => Some(count),
+        _ => None,
+    }
+}
+
+impl fmt::Display for Formula {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Constant(value) => value.fmt(out),
+            Self::Field(outer, None) => write!(out, "[{outer}]"),
+            Self::Field(outer, Some(inner)) => write!(out, "[{outer}][{inner}]"),
+            Self::Apply(operator, operands) => write!(out, "{operator:?}({}, {})", operands[0], operands[1]),
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! Finds the functions whose objects are Church numerals if their fields are, and gives each its formula.
+//!
+//! It runs a function on symbols: `f` and `x` for its last parameters, and a numeral for each field.
+
+use std::rc::Rc;
+
+use birbc_notation::arithmetic::Operator;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+
+use super::{Formula, Function, FunctionId, LocalId, Module, Numeral, Operand, Static};
+use crate::support::deep::deep;
+
+/// The bodies to run for one function, and so the largest numeral that is recognised when written out.
+const MOST_BODIES: usize = 2000;
+/// The bodies to run in all: so many for each function, and so many more.
+const BODIES_PER_FUNCTION: usize = 8;
+const BODIES_FOR_ANY_PROGRAM: usize = 100_000;
+
+/// An object `o` has the value n if `o f x = f (… (f x))` with n times `f`, whatever `f` and `x` are.
+pub fn find(module: &Module) -> Vec<Numeral> {
+    let mut interpreter =
+        Interpreter { module, constants: SecondaryMap::new(), bodies_left: 0, symbols: 0, f: Symbol(0) };
+    let (mut numerals, mut saved) = (Vec::new(), BODIES_FOR_ANY_PROGRAM);
+    // A static object's function comes before those that use it, unless they are in a cycle.
+    for (id, function) in module.functions.iter().filter(|(_, function)| !function.is_thunk()) {
+        saved += BODIES_PER_FUNCTION;
+        interpreter.bodies_left = saved.min(MOST_BODIES);
+        saved -= interpreter.bodies_left;
+        for arguments in function.arity.saturating_sub(2)..function.arity {
+            let Some(formula) = interpreter.formula(id, arguments) else { continue };
+            if (arguments, function.captures) == (0, 0) {
+                interpreter.constants[id] = Some(formula.clone());
+            }
+            numerals.push(Numeral { function: id, arguments, formula, least: 0, number: None });
+            // The runtime knows that one numeral applied to another is a power.
+            if arguments == 0 {
+                break;
+            }
+        }
+        saved += interpreter.bodies_left;
+    }
+    numerals
+}
+
+/// An `f` or an `x`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Symbol(u32);
+
+#[derive(Clone)]
+enum Value {
+    Numeral(Formula),
+    /// A function that applies `f` this many times.
+    Iterated {
+        times: Formula,
+        f: Symbol,
+    },
+    /// `f` applied this many times to `x`.
+    Applied {
+        times: Formula,
+        f: Symbol,
+        x: Symbol,
+    },
+    /// A function with its captures and too few arguments.
+    Closure {
+        code: FunctionId,
+        captures: Rc<[Value]>,
+        arguments: Vec<Value>,
+    },
+}
+
+struct Interpreter<'a> {
+    module: &'a Module,
+    /// The formulas of the functions that have no captures.
+    constants: SecondaryMap<FunctionId, Option<Formula>>,
+    bodies_left: usize,
+    symbols: u32,
+    /// That of the innermost numeral that is being looked at.
+    f: Symbol,
+}
+
+impl Interpreter<'_> {
+    /// The first field of a partial application is its function.
+    fn formula(&mut self, code: FunctionId, arguments: u8) -> Option<Formula> {
+        let capture = |position| match arguments {
+            0 => Value::Numeral(Formula::Field(position, None)),
+            _ => Value::Numeral(Formula::Field(0, Some(position))),
+        };
+        let captures = (0..self.module.functions[code].captures.try_into().ok()?).map(capture).collect();
+        let arguments =
+            (1..=arguments).map(|position| Value::Numeral(Formula::Field(position, None))).collect();
+        self.as_numeral(Value::Closure { code, captures, arguments })
+    }
+
+    fn symbol(&mut self) -> Symbol {
+        self.symbols += 1;
+        Symbol(self.symbols)
+    }
+
+    fn as_numeral(&mut self, value: Value) -> Option<Formula> {
+        let f = self.symbol();
+        let outer = std::mem::replace(&mut self.f, f);
+        let times = self
+            .apply(value, Value::Iterated { times: Formula::ONE, f })
+            .and_then(|rest| self.as_iterated(rest));
+        self.f = outer;
+        times
+    }
+
+    /// How many times `value` applies the present `f` to its argument.
+    fn as_iterated(&mut self, value: Value) -> Option<Formula> {
+        let argument = self.symbol();
+        match self.apply(value, Value::Applied { times: Formula::ZERO, f: self.f, x: argument })? {
+            Value::Applied { times, x, .. } if x == argument => Some(times),
+            _ => None,
+        }
+    }
+
+    fn apply(&mut self, function: Value, argument: Value) -> Option<Value> {
+        Some(match (function, argument) {
+            (Value::Numeral(times), Value::Iterated { times: each, f }) => {
+                Value::Iterated { times: Formula::simplified(Operator::Product, times, each)?, f }
+            }
+            (Value::Numeral(exponent), base @ (Value::Numeral(_) | Value::Closure { .. })) => {
+                Value::Numeral(Formula::simplified(Operator::Power, exponent, self.as_numeral(base)?)?)
+            }
+            (Value::Iterated { times: more, f: applied }, Value::Applied { times, f, x }) if applied == f => {
+                Value::Applied { times: Formula::simplified(Operator::Sum, more, times)?, f, x }
+            }
+            (Value::Closure { code, captures, mut arguments }, argument) => {
+                arguments.push(argument);
+                let function = &self.module.functions[code];
+                if arguments.len() == usize::from(function.arity) {
+                    return self.body(function, &captures, &arguments);
+                }
+                Value::Closure { code, captures, arguments }
+            }
+            _ => return None,
+        })
+    }
+
+    /// A closure that iterates `f` is summed up at once, since it may be called many times.
+    fn summed_up(&mut self, value: Value) -> Value {
+        let is_about_f = |value: &Value| matches!(value, Value::Iterated { .. });
+        match &value {
+            Value::Closure { code, captures, arguments }
+                if arguments.len() + 1 == usize::from(self.module.functions[*code].arity)
+                    && captures.iter().chain(arguments).any(is_about_f)
+                    && let Some(times) = self.as_iterated(value.clone()) =>
+            {
+                Value::Iterated { times, f: self.f }
+            }
+            _ => value,
+        }
+    }
+
+    fn body(&mut self, function: &Function, captures: &[Value], parameters: &[Value]) -> Option<Value> {
+        self.bodies_left = self.bodies_left.checked_sub(1)?;
+        let module = self.module;
+        let value = |this: &Self, operand, locals: &PrimaryMap<LocalId, Value>| match operand {
+            Operand::Capture(position) => captures.get(position as usize).cloned(),
+            Operand::Parameter(position) => parameters.get(usize::from(position)).cloned(),
+            Operand::Local(local) => locals.get(local).cloned(),
+            Operand::Static(object) => this.static_value(&module.statics[object]),
+            _ => None,
+        };
+        let mut locals = PrimaryMap::new();
+        for allocation in function.allocations.values() {
+            let code = allocation.function?;
+            let captures: Rc<[Value]> =
+                allocation.fields.iter().map(|&field| value(self, field, &locals)).collect::<Option<_>>()?;
+            let local = deep(|| {
+                let local = match &module.functions[code] {
+                    thunk if thunk.is_thunk() => self.body(thunk, &captures, &[])?,
+                    _ => Value::Closure { code, captures, arguments: Vec::new() },
+                };
+                Some(self.summed_up(local))
+            });
+            locals.push(local?);
+        }
+        let mut result = value(self, function.call.callee, &locals)?;
+        for &argument in &function.call.arguments {
+            let argument = value(self, argument, &locals)?;
+            result = deep(|| self.apply(result, argument))?;
+        }
+        Some(result)
+    }
+
+    fn static_value(&self, object: &Static) -> Option<Value> {
+        match object {
+            Static::Closure(code, fields) if fields.is_empty() => Some(match &self.constants[*code] {
+                Some(formula) => Value::Numeral(formula.clone()),
+                None => Value::Closure { code: *code, captures: Rc::new([]), arguments: Vec::new() },
+            }),
+            Static::Number(number) if number.digits.is_none() => {
+                Some(Value::Numeral(Formula::Constant(number.integer.clone())))
+            }
+            _ => None,
+        }
+    }
+}
