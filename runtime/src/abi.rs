@@ -25,8 +25,6 @@ use alloc::string::String;
 
 use birbc_notation::answer;
 
-use crate::numbers::Arithmetic;
-
 pub const WORD: usize = 8;
 
 /// The most lambdas that merge into one function.
@@ -255,4 +253,24 @@ pub struct Descriptor {
     pub arithmetic: Arithmetic,
     /// 32-bit words. For each label: its name as a constant, then its term; see `Token::encode`.
     pub labels: Table,
+}
+
+/// What the runtime has to know of a program's numbers. All is zero that the program has no use for.
+#[repr(C)]
+pub struct Arithmetic {
+    /// The continuation that hands a value to the operation that its frame holds, with [`Exit::ANSWER`].
+    pub answer: u64,
+    /// The header of binary numbers.
+    pub binary: Header,
+    /// The header of any Church number. Zero if numerals differ in more than their values: in the names of
+    /// their binders, or in what a comparison makes of their arguments.
+    pub church: Header,
+    /// The header of the thunk `n f x` for the rest of a Church number.
+    pub church_rest: Header,
+    /// The address of `numbers::MEASURE_SYMBOL`, and that of its operation.
+    pub measure: [u64; 2],
+    /// `numbers::Numeral`s, in the order of their code addresses and arguments.
+    pub numerals: Table,
+    /// The headers of the functions that ignore their first argument, in the order of their code addresses.
+    pub constant_functions: Table,
 }

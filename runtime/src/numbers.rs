@@ -61,25 +61,3 @@ pub struct Numeral {
     /// Encoded [`Step`](birbc_notation::arithmetic::Step)s.
     pub formula: Table,
 }
-
-/// What the runtime has to know of a program's numbers. All is zero that the program has no use for.
-#[repr(C)]
-pub struct Arithmetic {
-    /// The continuation that hands a value to the operation that its frame holds, with [`Exit::ANSWER`].
-    ///
-    /// [`Exit::ANSWER`]: crate::abi::Exit::ANSWER
-    pub answer: u64,
-    /// The header of binary numbers.
-    pub binary: Header,
-    /// The header of any Church number. Zero if numerals differ in more than their values: in the names of
-    /// their binders, or in what a comparison makes of their arguments.
-    pub church: Header,
-    /// The header of the thunk `n f x` for the rest of a Church number.
-    pub church_rest: Header,
-    /// The address of [`MEASURE_SYMBOL`], and that of its operation.
-    pub measure: [u64; 2],
-    /// [`Numeral`]s, in the order of their code addresses and arguments.
-    pub numerals: Table,
-    /// The headers of the functions that ignore their first argument, in the order of their code addresses.
-    pub constant_functions: Table,
-}

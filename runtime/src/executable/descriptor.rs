@@ -7,8 +7,8 @@ use birbc_notation::modes::{Format, IoMode};
 use birbc_notation::options::Options;
 use birbc_notation::{Label, NameId, Names, TakenLetters};
 
-use crate::abi::{Binder, Builtin, Descriptor, Header, Style, Table};
-use crate::numbers::{Arithmetic, Numeral};
+use crate::abi::{Arithmetic, Binder, Builtin, Descriptor, Header, Style, Table};
+use crate::numbers::Numeral;
 
 unsafe extern "C" {
     #[link_name = "birb_descriptor"]

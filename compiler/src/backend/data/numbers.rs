@@ -3,8 +3,8 @@
 use std::mem::offset_of;
 
 use birbc_notation::arithmetic::{Encoding, Integer, Operation};
-use birbc_runtime::abi::{Descriptor, Kind, WORD};
-use birbc_runtime::numbers::{self, Arithmetic};
+use birbc_runtime::abi::{Arithmetic, Descriptor, Kind, WORD};
+use birbc_runtime::numbers;
 
 use super::{Data, Pointer};
 use crate::backend::assembler::stub_header;
