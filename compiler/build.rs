@@ -104,3 +104,26 @@ fn ask(rustc: &OsString, arguments: &[&str]) -> Result<String> {
         .map_err(|error| format!("cannot run {}: {error}", rustc.display()))?;
     Ok(String::from_utf8(output.stdout)?.trim().to_owned())
 }
+
+// Cargo tests no build script, so the integration tests include this file.
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_toolchain_with_only_musl_gives_a_runtime() {
+        // This rustc has libraries for musl alone, and its object is the arguments that it got.
+        const SCRIPT: &str = r#"mkdir x86_64-unknown-linux-musl; cat >rustc <<'END'; chmod +x rustc
+#!/bin/sh
+[ $1 = --print ] && echo "${0%/*}/$4"
+for word; do case $word in --emit=*) echo "$@" >"${word#--emit=*=}"; esac; done
+END"#;
+        let folder = tempfile::tempdir().unwrap();
+        let out = folder.path();
+        assert!(Command::new("sh").args(["-c", SCRIPT]).current_dir(out).status().unwrap().success());
+        let sources = Sources { notation: out.into(), runtime: out.into() };
+        build_runtime("x86_64", &out.join("rustc").into(), &sources, out).unwrap();
+        let object = fs::read_to_string(out.join("runtime-x86_64.o")).unwrap();
+        assert!(object.contains("--target x86_64-unknown-linux-musl"), "{object}");
+    }
+}

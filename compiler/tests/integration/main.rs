@@ -3,6 +3,9 @@
 #![cfg(test)]
 
 mod bruijn;
+#[expect(dead_code, reason = "only its unit tests run here")]
+#[path = "../../build.rs"]
+mod build_script;
 mod busy;
 mod command_line;
 mod depth;
