@@ -4,6 +4,7 @@ mod numeral;
 mod program;
 mod term;
 mod text;
+pub mod word;
 
 pub use program::{EmbeddedInput, Label, Main, Program, Query, Style, Task};
 pub use term::{DefinitionId, Index, Level, MAX_NODES, Meaning, NameId, Node, TermId, Terms};

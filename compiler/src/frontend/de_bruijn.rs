@@ -2,17 +2,18 @@
 //!
 //! ```text
 //! term   = atom* (atom | lambda)
-//! atom   = INDEX  |  BIRD  |  NAME  |  "(" term ")"  |  "[" term "]"
+//! atom   = INDEX  |  BIRD  |  NAME  |  "(" term? ")"  |  "[" term "]"
 //! lambda = LAMBDA "."? term
 //! ```
 
-use birbc_notation::BIRDS;
 use birbc_notation::modes::Format;
+use birbc_notation::{BIRDS, UNDEFINED};
 
 use super::birb::{bird_number, define_bird};
-use super::lambda::lexer::{self, Lexer, Parsed, Token, is_number};
+use super::lambda::lexer::{self, Lexer, Parsed, Token};
 use super::session::{Action, Reply, Session, help_rows};
 use super::{Context, Language};
+use crate::core::word::is_number;
 use crate::core::{Index, Level, Main, Node, Program, Task, TermId, Terms};
 use crate::support::deep::deep;
 use crate::support::diagnostic::{Diagnostic, counted};
@@ -115,7 +116,8 @@ impl<'a> Parser<'a> {
             self.lexer.close(']', start)?;
             self.terms.lambda(body)
         } else if self.lexer.accept(Token::Sign('(')) {
-            let term = self.term(depth)?;
+            let is_empty = self.lexer.token == Token::Sign(')');
+            let term = if is_empty { self.constant(UNDEFINED) } else { self.term(depth)? };
             self.lexer.close(')', start)?;
             term
         } else {
@@ -133,14 +135,16 @@ impl<'a> Parser<'a> {
                     index.filter(|&index| index < depth.0).ok_or_else(|| self.unbound(digits, depth))?;
                 Some(self.terms.variable(Index(index)))
             }
-            Token::Word(name) => {
-                let name = self.terms.intern(name);
-                Some(self.terms.add(Node::Constant(name)))
-            }
+            Token::Word(name) => Some(self.constant(name)),
             Token::Sign(sign) => bird_number(sign)
                 .map(|bird| *self.birds[bird].get_or_insert_with(|| define_bird(&mut self.terms, bird))),
             _ => None,
         })
+    }
+
+    fn constant(&mut self, name: &str) -> TermId {
+        let name = self.terms.intern(name);
+        self.terms.add(Node::Constant(name))
     }
 
     #[cold]

@@ -103,6 +103,7 @@ pub fn refusal(program: &str, target: Notation, error: &Error) -> Failure {
     failure.hint(match error {
         Error::TooLarge(_) => "sheep, lam, lambo and oiseau keep definitions shared, and take the least room",
         Error::Constant(_) => "bind the name with a lambda, or transpile with `--to lambo` or `--to lambda`",
+        Error::Undefined => "put any term in its place, such as a definition `undefined = undefined`",
         Error::BuiltIn(_) => "only Lambo can compare terms",
     })
 }

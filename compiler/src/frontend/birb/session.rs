@@ -5,6 +5,7 @@ use birbc_notation::modes::Format;
 use rustc_hash::FxHashMap;
 
 use super::{bird_number, bracket_notes, define_bird, first_bracket, no_birds, stagger};
+use crate::core::word::LAMBDAS;
 use crate::core::{TermId, Terms};
 use crate::frontend::decode;
 use crate::frontend::session::{Action, Reply, Session, help_rows, normalise};
@@ -69,7 +70,10 @@ impl Aviary {
             |word: &Span| did_you_mean(&line.text[word.clone()], BIRDS.map(|bird| bird.name)).is_some();
         if let Some(word) = unknown.into_iter().find(|word| uses_names || row.is_empty() || is_slip(word)) {
             let name = &line.text[word.clone()];
-            let hint = did_you_mean(name, self.names.keys().map(String::as_str));
+            let hint = match line.text.contains(LAMBDAS) {
+                true => Some("Birb has no lambdas; `:lang lambda` reads them".to_owned()),
+                false => did_you_mean(name, self.names.keys().map(String::as_str)),
+            };
             let error = Diagnostic::new(format!("no bird is called `{name}`")).at(line, word);
             return Err(error.hint(hint.unwrap_or_else(|| "`:help` lists the birds".to_owned())));
         }

@@ -1,13 +1,12 @@
 //! The tokens of lambda terms as people write them, with names or with de Bruijn indices.
 
+use crate::core::word::{LAMBDAS, word_length};
 use crate::frontend::decode_with_comments;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::source::{Input, Source, Span};
 
 const COMMENTS: [&str; 3] = ["#", "--", "//"];
-/// The backslash, the Greek letter, its mathematical styles, and the Latin letters that stand in for it.
-const LAMBDAS: [char; 9] = ['\\', 'λ', '𝛌', '𝜆', '𝝀', '𝝺', '𝞴', 'ƛ', 'ꟛ'];
-const SYMBOLS: [(&str, Token); 7] = [
+const SYMBOLS: [(&str, Token); 11] = [
     (".", Token::Dot),
     ("->", Token::Dot),
     ("→", Token::Dot),
@@ -15,6 +14,10 @@ const SYMBOLS: [(&str, Token); 7] = [
     ("=>", Token::Dot),
     ("=", Token::Equals),
     (":=", Token::Equals),
+    ("≔", Token::Equals),
+    ("≡", Token::Equals),
+    ("≜", Token::Equals),
+    ("≝", Token::Equals),
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,7 +30,7 @@ pub enum Token<'a> {
     Equals,
     /// Any other character.
     Sign(char),
-    /// Comes before a token in the first column, unless a bracket is open.
+    /// Comes before a token at the margin, unless a bracket is open.
     Break,
     End,
 }
@@ -46,11 +49,14 @@ pub struct Lexer<'a> {
     pub token: Token<'a>,
     pub span: Span,
     open_brackets: usize,
+    /// How far all lines are indented, as pasted text often is.
+    margin: usize,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(source: &'a Source) -> Self {
-        let mut lexer = Self { source, token: Token::Break, span: 0..0, open_brackets: 0 };
+        let margin = margin(&source.text);
+        let mut lexer = Self { source, token: Token::Break, span: 0..0, open_brackets: 0, margin };
         lexer.advance();
         lexer
     }
@@ -59,8 +65,9 @@ impl<'a> Lexer<'a> {
         let text: &'a str = &self.source.text;
         let rest = skip_blanks(&text[self.span.end..]);
         let start = text.len() - rest.len();
-        let begins_statement =
-            text[..start].ends_with('\n') && self.open_brackets == 0 && self.token != Token::Break;
+        let is_at_margin = (text[self.span.end..start].rsplit_once('\n'))
+            .is_some_and(|(_, indent)| indent.chars().count() == self.margin);
+        let begins_statement = is_at_margin && self.open_brackets == 0 && self.token != Token::Break;
         let Some(first) = rest.chars().next().filter(|_| !begins_statement) else {
             self.token = if rest.is_empty() { Token::End } else { Token::Break };
             self.span.start = self.span.end;
@@ -131,8 +138,13 @@ impl<'a> Lexer<'a> {
     }
 }
 
-pub fn is_number(word: &str) -> bool {
-    word.bytes().all(|byte| byte.is_ascii_digit())
+/// The least indentation of the lines that have a token.
+fn margin(text: &str) -> usize {
+    let indentation = |line: &str| {
+        let code = skip_blanks(line);
+        (!code.is_empty()).then(|| line[..line.len() - code.len()].chars().count())
+    };
+    text.lines().filter_map(indentation).min().unwrap_or(0)
 }
 
 fn skip_blanks(text: &str) -> &str {
@@ -145,17 +157,4 @@ fn skip_blanks(text: &str) -> &str {
         rest = rest.split_once('\n').map_or("", |(_, after)| after.trim_start_matches(is_blank));
     }
     rest
-}
-
-fn word_length(text: &str) -> usize {
-    let is_letter =
-        |letter: char| letter.is_alphanumeric() && !LAMBDAS.contains(&letter) || "_'".contains(letter);
-    if !text.starts_with(is_letter) {
-        return 0;
-    }
-    let mut rest = text.trim_start_matches(is_letter);
-    while let Some(after) = rest.strip_prefix('-').filter(|after| after.starts_with(is_letter)) {
-        rest = after.trim_start_matches(is_letter);
-    }
-    text.len() - rest.len() + usize::from(rest.starts_with(['?', '!']))
 }

@@ -13,8 +13,9 @@
 use birbc_notation::UNDEFINED;
 
 use super::letters::{Reading, letters};
-use super::lexer::{Lexer, Parsed, Token, is_number};
+use super::lexer::{Lexer, Parsed, Token};
 use super::numerals::Numerals;
+use crate::core::word::is_number;
 use crate::core::{Level, Node, Terms};
 use crate::frontend::named::{Binding, Definitions, Expression, ExpressionId, Tree};
 use crate::frontend::scope::Scope;
@@ -48,7 +49,7 @@ pub struct FreeName<'a> {
     pub span: Span,
     /// Whether it stands in the value of a `let` of that name.
     pub lacks_rec: bool,
-    /// Whether at least half of its letters are bound, as in `λx.xy`.
+    /// Whether at least half of its letters are bound, as in `λx.xy`, or other words were split, as in `(λxy.yx)ab`.
     pub looks_run_together: bool,
 }
 
@@ -255,7 +256,8 @@ impl<'a> Parser<'a, '_> {
             return vec![self.tree.add(Expression::Closed(numeral))];
         }
         let letters = letters(word).unwrap_or_else(|| vec![word]);
-        if self.reading == Reading::Letters && letters.iter().all(|letter| self.is_known(letter)) {
+        let is_among_letters = self.reading == Reading::Letters;
+        if is_among_letters && letters.iter().all(|letter| self.is_known(letter)) {
             self.words.split.push(span);
             let definitions = &self.environment.definitions;
             return letters.into_iter().filter_map(|letter| self.tree.mention(letter, definitions)).collect();
@@ -265,7 +267,7 @@ impl<'a> Parser<'a, '_> {
             name: word,
             span,
             lacks_rec: self.defining.index(word).is_some(),
-            looks_run_together: 2 * bound >= letters.len(),
+            looks_run_together: 2 * bound >= letters.len() || is_among_letters && letters.len() > 1,
         });
         vec![self.constant(word)]
     }

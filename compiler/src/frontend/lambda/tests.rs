@@ -33,6 +33,7 @@ fn names_have_more_than_letters() {
     assert_read_in_silence(&[
         (r"\is-zero? x' _ 4k set! α₁.is-zero? x' _ 4k set! α₁", "λa.λb.λc.λd.λe.λf.a b c d e f"),
         (r"\x.x--y", "λa.a"),
+        ("λx′x’.x’x′", "λa.λb.b a"),
         ("\\x. # a\n -- b\n // c\n x", "λa.a"),
         (r"\2.2", "λa.a"),
         ("2 = X\n2 02", "X (λa.λb.a (a b))"),
@@ -64,6 +65,9 @@ fn statements_end_where_the_next_begins() {
         ("f a b := b\n  a\n\n# note\n\tX\nf", "λa.λb.b a X"),
         ("X (Y\nZ\n)", "X (Y Z)"),
         ("a = X; b = a Y;\na = Z\na b;", "Z (X Y)"),
+        ("a ≡ X\nb ≔ Y\nc ≜ a b\nd ≝ c\nd", "X Y"),
+        ("# pasted\n\n  a = X\n    Y\n  Z\n  a\n", "X Y"),
+        ("  X\nY\n  Z", "Y Z"),
         ("main = X\nY", "Y"),
         ("let a = X; b c = a c in b", "λa.X a"),
         ("let a = X in let a = a Y in a", "X Y"),
@@ -78,6 +82,11 @@ fn a_doubtful_name_gets_a_note() {
     for (text, term, note) in [
         ("λpq.pq", "λa.a", "`pq` is read as one name; for single letters, write `λp q.p q`"),
         ("λx.xy", "λa.xy", "`xy` is a free name; letters run together only where all are bound"),
+        (
+            "(λxy.yx)ab",
+            "(λa.λc.c a) ab",
+            "`ab` is a free name; letters run together only where all are bound",
+        ),
         ("twice = X; twcie", "twcie", "`twcie` is a free name; did you mean `twice`?"),
         ("false = X; fls", "fls", "`fls` is a free name; did you mean `false`?"),
         ("let f = f in f", "f", "`f` is a free name; a `let` sees its own name only as `let rec`"),

@@ -1,7 +1,7 @@
 //! Writes a core term in any source language, keeping its beta normal form. No step here is an eta step.
 //!
 //! Languages with lambdas keep the program's definitions ([`named`]). BLC takes them as one term
-//! ([`standalone`]). For Birb, SKI and Jot that term becomes a tree of birds ([`abstraction`]), which is then
+//! ([`standalone`]). For Birb and Lazy K that term becomes a tree of birds ([`abstraction`]), which is then
 //! laid out in a row ([`layout`]) or spelt with fewer combinators ([`ski`]).
 
 mod abstraction;
@@ -28,13 +28,13 @@ pub use limit::TooLarge;
 pub use standalone::{bind_constants, standalone};
 
 use birbc_notation::modes::IoMode;
-use birbc_notation::{DeBruijnPrinter, Names, Printer};
+use birbc_notation::{DeBruijnPrinter, Names, Printer, UNDEFINED};
 
 use abstraction::Vocabulary;
 use syntax::Syntax;
-use trees::{TreeId, Trees};
 use walk::reachable;
 
+use crate::core::word::is_name;
 use crate::core::{Node, TermId, Terms};
 use crate::tools::birds::rows::Row;
 
@@ -53,6 +53,7 @@ pub enum Notation {
     Lambo,
     Oiseau,
     Ski,
+    Iota,
     Jot,
     Lambda,
     #[value(name = "debruijn")]
@@ -84,6 +85,8 @@ pub enum Error {
     TooLarge(#[from] TooLarge),
     #[error("it has no way to write the free name `{}`", .0.escape_debug())]
     Constant(String),
+    #[error("it has no undefined value `{UNDEFINED}`")]
+    Undefined,
     #[error("it has nothing like the built-in `{0}`")]
     BuiltIn(String),
 }
@@ -107,12 +110,15 @@ pub fn transpile(terms: &mut Terms, root: TermId, notation: Notation) -> Result<
             }
             bits
         }
-        Notation::Ski | Notation::LazyK | Notation::Jot => {
+        Notation::Ski | Notation::LazyK | Notation::Iota | Notation::Jot => {
             let term = pure(terms, root)?;
             let (mut trees, tree) = abstraction::tree(terms, term, Vocabulary::Basic)?;
             let tree = ski::spell(&mut trees, tree)?;
-            let write: fn(&Trees, TreeId) -> _ = if notation == Notation::Jot { ski::jot } else { ski::text };
-            write(&trees, tree)
+            match notation {
+                Notation::Iota => ski::iota(&trees, tree),
+                Notation::Jot => ski::jot(&trees, tree),
+                _ => ski::text(&trees, tree),
+            }
         }
     };
     text.push(b'\n');
@@ -133,7 +139,8 @@ pub fn row(terms: &mut Terms, root: TermId) -> Result<Row, Error> {
 }
 
 fn de_bruijn(terms: &mut Terms, root: TermId) -> Result<Vec<u8>, Error> {
-    check_constants(terms, root, Some(&Syntax { is_constant: syntax::is_word, ..syntax::LAM }))?;
+    let is_constant = |name: &str| name == UNDEFINED || is_name(name);
+    check_constants(terms, root, Some(&Syntax { is_constant, ..syntax::LAM }))?;
     let term = standalone(terms, root)?;
     let (names, mut text) = (Vec::from_iter(terms.names().iter().map(String::as_str)), Vec::new());
     DeBruijnPrinter::new(&mut text, Names(&names)).tokens(terms.tokens(term));
@@ -155,7 +162,10 @@ fn pure(terms: &mut Terms, root: TermId) -> Result<TermId, Error> {
 fn check_constants(terms: &Terms, root: TermId, syntax: Option<&Syntax>) -> Result<(), Error> {
     reachable(terms, root).into_iter().try_for_each(|term| match terms.node(term) {
         Node::Constant(name) if !syntax.is_some_and(|syntax| (syntax.is_constant)(terms.name(name))) => {
-            Err(Error::Constant(terms.name(name).to_owned()))
+            Err(match terms.name(name) {
+                UNDEFINED => Error::Undefined,
+                name => Error::Constant(name.to_owned()),
+            })
         }
         Node::Equal(name) if !syntax.is_some_and(|syntax| syntax.reserved.contains(&terms.name(name))) => {
             Err(Error::BuiltIn(terms.name(name).to_owned()))

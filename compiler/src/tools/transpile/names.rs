@@ -32,6 +32,9 @@ impl<'a> Names<'a> {
 
     /// As much of `wanted` as the target allows. All definitions must be named before any binder.
     pub fn definition(&mut self, wanted: &str) -> String {
+        if (self.syntax.is_legal_as_it_is)(wanted) && self.taken.insert(wanted.to_owned()) {
+            return wanted.to_owned();
+        }
         let is_legal =
             |letter: &char| letter.is_ascii_alphanumeric() || self.syntax.punctuation.contains(*letter);
         let mut stem: String = wanted.chars().filter(is_legal).take(LONGEST).collect();

@@ -1,4 +1,4 @@
-//! Trees of birds spelt with S, K and I, and those in Jot.
+//! Trees of birds spelt with S, K and I, and those in Iota and Jot.
 
 use rustc_hash::FxHashMap;
 
@@ -84,6 +84,25 @@ pub fn text(trees: &Trees, tree: TreeId) -> Vec<u8> {
                 pending.push(Piece::Tree(function));
             }
         }
+    }
+    text
+}
+
+/// In Iota, `*` applies, and the one combinator `i` is `λx. x S K`.
+pub fn iota(trees: &Trees, tree: TreeId) -> Vec<u8> {
+    let mut text = Vec::new();
+    let mut pending = vec![tree];
+    while let Some(tree) = pending.pop() {
+        text.extend_from_slice(match tree {
+            S => b"*i*i*i*ii",
+            K => b"*i*i*ii",
+            I => b"*ii",
+            _ => {
+                let (function, argument) = trees.parts(tree).expect("no other bird is left");
+                pending.extend([argument, function]);
+                b"*"
+            }
+        });
     }
     text
 }

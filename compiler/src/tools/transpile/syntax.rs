@@ -2,6 +2,8 @@
 
 use birbc_notation::UNDEFINED;
 
+use crate::core::word::is_name;
+
 /// What stands before and after something.
 pub type Around = (&'static str, &'static str);
 
@@ -15,6 +17,8 @@ pub struct Syntax {
     pub punctuation: &'static str,
     /// Whether a name may begin with one of those, or with a digit.
     pub begins_freely: bool,
+    /// Whether a name that has other characters than those is legal all the same.
+    pub is_legal_as_it_is: fn(&str) -> bool,
     /// The names that mean something already.
     pub reserved: &'static [&'static str],
     pub is_constant: fn(&str) -> bool,
@@ -41,6 +45,7 @@ pub const LAM: Syntax = Syntax {
     name: ("", ""),
     punctuation: "_'",
     begins_freely: true,
+    is_legal_as_it_is: |_| false,
     reserved: &["let", "in"],
     is_constant: |_| false,
     definitions: ("let\n", "in "),
@@ -95,20 +100,13 @@ pub const OISEAU: Syntax = Syntax {
 
 pub const LAMBDA: Syntax = Syntax {
     reserved: LAMBDA_KEYWORDS,
-    is_constant: |name| name == UNDEFINED || is_word(name) && !LAMBDA_KEYWORDS.contains(&name),
+    is_constant: |name| name == UNDEFINED || is_name(name) && !LAMBDA_KEYWORDS.contains(&name),
     definition: ["", " = ", "\n"],
     punctuation: LAM.punctuation,
     begins_freely: true,
+    is_legal_as_it_is: is_name,
     runs_letters_together: true,
     ..LAMBO
 };
 
 const LAMBDA_KEYWORDS: &[&str] = &["let", "in", "lambda", "fun"];
-
-/// Whether `lambda` and `debruijn` read `name` as one name.
-pub fn is_word(name: &str) -> bool {
-    let is_letter = |letter: char| letter.is_alphanumeric() && letter != 'λ' || "_'".contains(letter);
-    let mut parts = name.strip_suffix(['?', '!']).unwrap_or(name).split('-');
-    parts.all(|part| !part.is_empty() && part.chars().all(is_letter))
-        && !name.bytes().all(|byte| byte.is_ascii_digit())
-}

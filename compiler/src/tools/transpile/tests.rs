@@ -57,6 +57,7 @@ fn assert_kept(language: &str, source: &str, notations: &[Notation], expected: &
         let text = translate(language, source.as_bytes(), to);
         let back = match to {
             Notation::Jot => jot(text.trim_ascii()),
+            Notation::Iota => blc(translate("lazyk", &text, Notation::Blc)),
             Notation::Ski => blc(translate("oiseau", &text, Notation::Blc)),
             _ => blc(translate(to.to_possible_value().unwrap().get_name(), &text, Notation::Blc)),
         };

@@ -86,10 +86,22 @@ fn the_first_index_can_be_chosen() {
 }
 
 #[test]
+fn the_tools_know_them() {
+    let swap = ["λxy.yx", "λλ1 2", "[[0 1]]"];
+    for (tool, expected) in [("golf", "🐣🐦\n"), ("transpile", "🐣🐦\n"), ("draw", "━━┯\n┯━┿\n├─┘\n╵\n")]
+    {
+        for text in swap {
+            assert_eq!(birbc().args([tool, "-e", text]).run().success(), expected, "{tool} {text}");
+        }
+    }
+}
+
+#[test]
 fn the_repl_knows_them() {
     let script =
         "twice f x = f (f x)\nbad = (\ntwice g y; twcie\nbad\n:lang debruijn\nλλ1 1\n:lang lazyk\nSKK\n";
     let outcome = birbc().args(["repl", "--lang", "lambda", "--first-index", "1"]).run_with(script).exits(1);
     assert_eq!(outcome.text(), "g (g y)\ntwcie\nbad\n[[(0 0)]]\nλa.a\n");
     assert!(outcome.stderr.contains("did you mean `twice`?"), "{}", outcome.stderr);
+    assert!(birbc().arg("repl").run_with("λx y.y x").failure(1).contains("`:lang lambda`"));
 }

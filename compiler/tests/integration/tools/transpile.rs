@@ -20,6 +20,7 @@ fn the_numeral_two_in_each_notation() {
         ("ski", "S(S(KS)K)I"),
         ("lazyk", "S(S(KS)K)I"),
         ("ulamb", "0000011100111010"),
+        ("iota", "***i*i*i*ii***i*i*i*ii**i*i*ii*i*i*i*ii*i*i*ii*ii"),
         ("jot", "11111110001111111000111100011010"),
     ] {
         assert_eq!(transpile("oiseau", "2", to).trim_end(), expected, "{to}");
@@ -114,6 +115,32 @@ fn the_names_of_lam_text_are_kept_and_its_source_is_not_overwritten() {
     let path = scratch.write("a.lam", source);
     scratch.birbc().args(["transpile", "a.lam", "-o", "./a.lam"]).run().exits(2);
     assert_eq!(std::fs::read_to_string(path).unwrap(), source);
+}
+
+#[test]
+fn the_extension_of_the_output_gives_a_language_that_reads_back() {
+    let scratch = Scratch::new();
+    for extension in "birb sheep bruijn blc blc8 lam lc lambda db lazy ski iota jot ulamb".split(' ') {
+        let name = format!("swap.{extension}");
+        scratch.birbc().args(["transpile", "-e", "λx y.y x", "-o", &name]).run().exits(0);
+        let back = scratch.birbc().args(["run", &name, "-O0", "--io", "none", "--format", "lambda"]).run();
+        assert_eq!(back.success(), "λa.λb.b a\n", "{name}");
+    }
+}
+
+#[test]
+fn lambda_keeps_every_name_that_it_can_read() {
+    let source = "is-zero? = λn.n; Ω = is-zero?; is-zero? = λx.Ω x; is-zero? x′";
+    let expected = "is-zero? = λa.a\nΩ = is-zero?\niszero = λa.Ω a\niszero x′\n";
+    assert_eq!(transpile("lambda", source, "lambda"), expected);
+    assert!(tool("transpile", "lambo", "a𝜆b", &["--to", "lambda"]).failure(1).contains("free name"));
+}
+
+#[test]
+fn the_undefined_value_is_written_only_where_it_reads_back() {
+    let written = transpile("lambda", "λx.x ()", "debruijn");
+    assert_eq!(transpile("debruijn", written, "lambda"), "λa.a ()\n");
+    assert!(tool("transpile", "lambda", "()", &["--to", "blc"]).failure(1).contains("no undefined value"));
 }
 
 #[test]
