@@ -39,7 +39,9 @@ use crate::core::Program;
 use crate::middle::ir::{Module, Procedure};
 
 /// Fewer shapes than this are done before threads would have started.
-const SHAPES_PER_TASK: usize = 64;
+const FEW_SHAPES: usize = 48;
+/// Some shapes take a hundred times as long as others, so only small tasks keep all the cores busy.
+const SHAPES_PER_TASK: usize = 8;
 
 /// Why a well-formed program has no object file.
 #[derive(Debug, thiserror::Error)]
@@ -81,8 +83,7 @@ pub fn object(
         compiled
     };
     // A limit on processes or address space may leave no room for threads; one is enough.
-    let pool =
-        (shapes.len() > SHAPES_PER_TASK).then(|| rayon::ThreadPoolBuilder::new().build().ok()).flatten();
+    let pool = (shapes.len() > FEW_SHAPES).then(|| rayon::ThreadPoolBuilder::new().build().ok()).flatten();
     let compiled: Result<Vec<Vec<MachineCode>>, Error> = match pool {
         Some(pool) => pool.install(|| shapes.par_chunks(SHAPES_PER_TASK).map(compile_all).collect()),
         None => shapes.chunks(SHAPES_PER_TASK).map(compile_all).collect(),

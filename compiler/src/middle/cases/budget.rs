@@ -11,7 +11,9 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::middle::ir::{Exit, Function, FunctionId, Module, Operand, Static, StaticId};
 
-const MOST_PER_PROCEDURE: usize = 300;
+/// With half as much, ordinary programs take 6% longer. With more, they only take longer to compile.
+const IN_A_SMALL_LOOP: usize = 300;
+const MOST_PER_PROCEDURE: usize = 120;
 const LEAST_PER_PROCEDURE: usize = 24;
 /// What the procedures outside small loops share, as long as that leaves each the least.
 const SHARED: usize = 30_000;
@@ -84,10 +86,10 @@ impl<'a> Budget<'a> {
         }
         match self.module.functions.get(code) {
             // A continuation pushes frames of its own, so each generation has to get less.
-            None => self.queue.push_front((code, Fuel(self.granted.0 * 2 / 3))),
+            None => self.queue.push_front((code, Fuel(self.granted.0 / 2))),
             Some(function) if size(function) > MAX_SIZE => self.queue.push_back((code, Fuel(0))),
             Some(_) if self.in_small_loops.contains(code) => {
-                self.queue.push_front((code, Fuel(MOST_PER_PROCEDURE)))
+                self.queue.push_front((code, Fuel(IN_A_SMALL_LOOP)))
             }
             Some(_) => self.queue.push_back((code, Fuel(self.share))),
         }

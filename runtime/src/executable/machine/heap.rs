@@ -150,7 +150,10 @@ impl Heap {
         self.skips_ageing = survived > self.nursery_size / 4 && self.nursery_size >= 4 * SMALLEST_NURSERY;
         // A larger nursery makes collections rarer, which is worth its cache misses only if they have much to do.
         let work = survived.max(self.survivors.used()) + scanned / 8;
-        if work > self.nursery_size / 16 && self.nursery_size * 8 <= budget::left() {
+        // It stays in proportion to what the program holds, so that it never makes up most of the memory.
+        let held = self.major_threshold / OLD_GROWTH + (stack::base() - registers.stack);
+        let may_grow = self.nursery_size < (held / 4).max(2 * SMALLEST_NURSERY);
+        if work > self.nursery_size / 16 && may_grow && self.nursery_size * 8 <= budget::left() {
             self.nursery_size = (self.nursery_size * 2).min(Self::largest_nursery());
         } else if work < self.nursery_size / 64 && self.nursery_size > SMALLEST_NURSERY {
             self.nursery_size /= 2;
