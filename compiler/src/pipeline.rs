@@ -18,6 +18,7 @@ pub struct Options {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Listing {
     Core,
+    Tree,
     Ir,
     Clif,
     Asm,
@@ -47,22 +48,32 @@ pub fn listing(program: &Program, options: Options, listing: Listing) -> Result<
     let module = || module(program, options, &|_| {});
     match listing {
         Listing::Core => Ok(program.to_string()),
+        Listing::Tree => {
+            let (tree, _) = optimized_tree(program, options, &|_| {});
+            Ok(tree.display(|name| format!("{:?}", program.terms.name(name))).to_string())
+        }
         Listing::Ir => Ok(module().display(&program.terms).to_string()),
         Listing::Clif => backend::listing(&module(), &program.terms, options.target, Dialect::Clif),
         Listing::Asm => backend::listing(&module(), &program.terms, options.target, Dialect::Assembly),
     }
 }
 
-fn module(program: &Program, options: Options, progress: &dyn Fn(Progress)) -> ir::Module<ir::Procedure> {
+/// Also says whether the optimiser has made a cycle of some recursion.
+fn optimized_tree(program: &Program, options: Options, progress: &dyn Fn(Progress)) -> (tree::Tree, bool) {
     let mut tree = tree::lower(program);
-    let mut has_new_knots = false;
-    if options.optimize {
-        progress(Progress::Optimizing);
-        use_meanings(&mut tree, &program.terms);
-        let knots = count_knots(&tree);
-        tree = optimize(tree);
-        has_new_knots = count_knots(&tree) > knots;
+    if !options.optimize {
+        return (tree, false);
     }
+    progress(Progress::Optimizing);
+    use_meanings(&mut tree, &program.terms);
+    let knots = count_knots(&tree);
+    let tree = optimize(tree);
+    let has_new_knots = count_knots(&tree) > knots;
+    (tree, has_new_knots)
+}
+
+fn module(program: &Program, options: Options, progress: &dyn Fn(Progress)) -> ir::Module<ir::Procedure> {
+    let (tree, has_new_knots) = optimized_tree(program, options, progress);
     progress(Progress::ConvertingClosures);
     let mut module = ir::convert(tree, program.boolean_binders());
     module.has_new_knots = has_new_knots;
@@ -77,3 +88,7 @@ fn module(program: &Program, options: Options, progress: &dyn Fn(Progress)) -> i
     }
     module
 }
+
+#[cfg(test)]
+#[path = "../tests/tour/mod.rs"]
+mod tour;

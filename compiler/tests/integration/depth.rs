@@ -1,6 +1,6 @@
 //! Terms a million deep go through the whole compiler, and through each printer.
 
-use crate::support::{Executable, Run};
+use crate::support::{Executable, Run, Scratch};
 
 const MILLION: usize = 1_000_000;
 /// A closure costs a debug build far more than a lambda or an argument, so the million of those is left to
@@ -32,6 +32,14 @@ fn a_million_lambdas_compile() {
 #[test]
 fn deeply_nested_arguments_compile() {
     check_size("numeral.lam", r"\f\x.{f (}x{)}", NESTED_CLOSURES, 5 * NESTED_CLOSURES + 6);
+}
+
+#[test]
+fn a_deep_tree_is_listed() {
+    let (scratch, depth) = (Scratch::new(), MILLION / 5);
+    let source = scratch.write("deep.blc", format!("00{}10", "0110".repeat(depth)));
+    let listing = scratch.birbc().arg(source).args(["--emit", "tree", "-O0"]).run().success();
+    assert!(listing == format!("\\a. {}a a{}\n", "a (".repeat(depth - 1), ")".repeat(depth - 1)));
 }
 
 #[test]

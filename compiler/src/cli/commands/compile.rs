@@ -27,6 +27,7 @@ enum Stage {
     Exe,
     Obj,
     Core,
+    Tree,
     Ir,
     Clif,
     Asm,
@@ -46,6 +47,7 @@ pub fn run(Arguments { output, emit, program: arguments }: Arguments) -> Result 
         Stage::Exe => return destination.write_executable(&build.link(program)?),
         Stage::Obj => return destination.write(build.object(program)?),
         Stage::Core => Listing::Core,
+        Stage::Tree => Listing::Tree,
         Stage::Ir => Listing::Ir,
         Stage::Clif => Listing::Clif,
         Stage::Asm => Listing::Asm,
@@ -60,6 +62,6 @@ fn default_output(file: Option<&Path>, stage: Stage) -> PathBuf {
         Stage::Exe if stem == Some("-".as_ref()) => "./-".into(),
         Stage::Exe => stem.unwrap_or("a.out".as_ref()).into(),
         Stage::Obj => OsString::from_iter([stem.unwrap_or("a".as_ref()), ".o".as_ref()]).into(),
-        Stage::Core | Stage::Ir | Stage::Clif | Stage::Asm => "-".into(),
+        Stage::Core | Stage::Tree | Stage::Ir | Stage::Clif | Stage::Asm => "-".into(),
     }
 }

@@ -3,6 +3,7 @@
 //! Every variable is bound in one place, and no expression has two parents. So substitution cannot
 //! capture, and a pass can keep its facts in plain tables.
 
+mod display;
 mod lower;
 #[cfg(test)]
 pub mod text;

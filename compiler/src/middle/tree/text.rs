@@ -1,10 +1,10 @@
-//! A text form of trees, in which the optimiser's tests are written.
+//! Reads trees as they are displayed, for the optimiser's tests.
 //!
 //! ```text
 //! expr = "\" NAME+ "." expr | "let" binding "in" expr | "letrec" binding (";" binding)* "in" expr | atom+
 //! binding = NAME "=" expr        atom = NAME | "(" expr ")"
 //! ```
-//! A capital letter is a constant, and `%Previous` a mark. Variables print as `a`, `b`, … in the order of their first appearance.
+//! A capital letter is a constant, and `%Previous` a mark.
 
 use std::iter::Peekable;
 use std::str::SplitWhitespace;
@@ -114,52 +114,6 @@ impl<'a> Parser<'a> {
 }
 
 pub fn print(tree: &Tree) -> String {
-    Printer { tree, seen: Vec::new() }.expr(tree.root)
-}
-
-struct Printer<'a> {
-    tree: &'a Tree,
-    seen: Vec<Variable>,
-}
-
-impl Printer<'_> {
-    fn variable(&mut self, variable: Variable) -> char {
-        if !self.seen.contains(&variable) {
-            self.seen.push(variable);
-        }
-        ('a'..).zip(&self.seen).find(|&(_, &seen)| seen == variable).unwrap().0
-    }
-
-    fn binding(&mut self, binding: Binding) -> String {
-        format!("{} = {}", self.variable(binding.variable), self.expr(binding.value))
-    }
-
-    fn expr(&mut self, expr: ExprId) -> String {
-        match self.tree.exprs[expr] {
-            Expr::Lambda(parameter, body) => format!("\\{}. {}", self.variable(parameter), self.expr(body)),
-            Expr::Let(binding, body) => format!("let {} in {}", self.binding(binding), self.expr(body)),
-            Expr::LetRec(group, body) => {
-                let bindings: Vec<String> =
-                    self.tree.groups[group].iter().map(|&binding| self.binding(binding)).collect();
-                format!("letrec {} in {}", bindings.join("; "), self.expr(body))
-            }
-            Expr::Apply(function, argument) if matches!(self.tree.exprs[function], Expr::Apply(..)) => {
-                format!("{} {}", self.expr(function), self.atom(argument))
-            }
-            Expr::Apply(function, argument) => format!("{} {}", self.atom(function), self.atom(argument)),
-            Expr::Variable(_) | Expr::Primitive(_) => self.atom(expr),
-        }
-    }
-
-    fn atom(&mut self, expr: ExprId) -> String {
-        match self.tree.exprs[expr] {
-            Expr::Variable(variable) => self.variable(variable).into(),
-            Expr::Primitive(Primitive::Constant(name) | Primitive::Equal(name)) => {
-                char::from(name.0 as u8).into()
-            }
-            Expr::Primitive(Primitive::Operation(operation)) => format!("%{:?}", operation.verb),
-            Expr::Primitive(Primitive::Numeral(definition)) => format!("%{definition}"),
-            _ => format!("({})", self.expr(expr)),
-        }
-    }
+    let text = tree.display(|name| char::from(name.0 as u8)).to_string();
+    text.trim_end().replace('\n', " ")
 }

@@ -27,11 +27,11 @@ fn the_output_is_named_after_the_source_in_the_current_folder() {
 #[test]
 fn each_text_stage_goes_to_standard_output() {
     let scratch = Scratch::new();
-    let mut texts = ["core", "ir", "clif", "asm"]
+    let mut texts = ["core", "tree", "ir", "clif", "asm"]
         .map(|stage| scratch.birbc().args(["-e", "🦢", "--emit", stage]).run().success())
         .to_vec();
     texts.dedup();
-    assert!(texts.len() == 4 && texts.iter().all(|text| text.ends_with('\n')), "{texts:?}");
+    assert!(texts.len() == 5 && texts.iter().all(|text| text.ends_with('\n')), "{texts:?}");
     assert!(listing(scratch.path()).is_empty());
 }
 
