@@ -130,6 +130,17 @@ fn a_loop_of_tail_calls_runs_in_constant_space() {
 
 /// Each step uses the one before twice, so without sharing a hundred of them would never end.
 #[test]
+fn a_boolean_that_is_negated_again_and_again_stays_small() {
+    // The optimiser cannot see through `pick`, so the second is a call of an unknown function.
+    for not in [r"(\b\x\y.b y x)", r"pick (\s\z.s (\s\z.z)) (\b\x\y.b y x)"] {
+        let pick = r"pick = \n\x.n (\m.pick m x) x";
+        let program = term(&format!(r"let {pick}; not = {not} in million (\k\b.b k k (not b)) id true"), &[]);
+        let outcome = program.command().args(["--max-memory", "8M", "--timeout", "30"]).run();
+        assert_eq!(outcome.success(), "λa.λb.a\n");
+    }
+}
+
+#[test]
 fn an_argument_is_evaluated_at_most_once() {
     let steps = [
         r"\b.b b b",

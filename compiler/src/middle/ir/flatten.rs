@@ -119,6 +119,26 @@ pub fn flatten(tree: &Tree) -> Closures {
     flattener.closures
 }
 
+/// Whether `expr` is a lambda that hands its other parameters to its first one, with some of them swapped.
+fn makes_swapper(tree: &Tree, expr: ExprId) -> bool {
+    let lambdas: SmallVec<[_; 4]> = tree.lambdas(expr).take(MAX_ARITY.into()).collect();
+    let [(wrapped, _), .., (_, mut head)] = lambdas[..] else { return false };
+    let mut positions = SmallVec::<[usize; 4]>::new();
+    while let Expr::Apply(function, argument) = tree.exprs[head]
+        && let Some(position) =
+            lambdas[1..].iter().position(|&(parameter, _)| tree.as_variable(argument) == Some(parameter))
+        && !positions.contains(&position)
+    {
+        positions.push(position);
+        head = function;
+    }
+    positions.reverse();
+    tree.as_variable(head) == Some(wrapped)
+        && positions.len() == lambdas.len() - 1
+        && !positions.is_sorted()
+        && positions.iter().enumerate().all(|(from, &to)| positions[to] == from)
+}
+
 struct Flattener<'a> {
     tree: &'a Tree,
     closures: Closures,
@@ -132,7 +152,11 @@ impl Flattener<'_> {
     /// Takes the outer lambdas of `expr` as the closure's parameters, and returns what is under them.
     fn parameters(&mut self, id: ClosureId, mut expr: ExprId) -> ExprId {
         let closure = &mut self.closures.all[id];
-        while let (Expr::Lambda(variable, body), 0..MAX_ARITY) = (self.tree.exprs[expr], closure.arity) {
+        // Unlike a partial application, the wrapper that `λb.λx.λy. b y x` makes can be seen to undo itself.
+        let arity = if makes_swapper(self.tree, expr) { 1 } else { MAX_ARITY };
+        while let Expr::Lambda(variable, body) = self.tree.exprs[expr]
+            && closure.arity < arity
+        {
             self.names[variable] = self.closures.meanings.push(Meaning::Parameter(id, closure.arity));
             let origin = self.tree.origins[variable];
             closure.binders.extend(origin.binder.map(|name| (closure.arity, name)));

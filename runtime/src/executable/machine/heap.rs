@@ -143,16 +143,17 @@ impl Heap {
         let scanned = stack::lowest_sealed().saturating_sub(registers.stack);
         // SAFETY: the caller's state is valid.
         unsafe { self.copy::<false>(registers, weak) };
-        let copied = self.old.used() - old_before + self.survivors.used();
+        let promoted = self.old.used() - old_before;
+        let copied = promoted + self.survivors.used();
         STATISTICS.copied.add(copied);
 
         let survived = copied.saturating_sub(aged);
         self.skips_ageing = survived > self.nursery_size / 4 && self.nursery_size >= 4 * SMALLEST_NURSERY;
         // A larger nursery makes collections rarer, which is worth its cache misses only if they have much to do.
         let work = survived.max(self.survivors.used()) + scanned / 8;
-        // It stays in proportion to what the program holds, so that it never makes up most of the memory.
+        // What goes on to be promoted is copied at any size. For its sake the nursery grows only with the heap.
         let held = self.major_threshold / OLD_GROWTH + (stack::base() - registers.stack);
-        let may_grow = self.nursery_size < (held / 4).max(2 * SMALLEST_NURSERY);
+        let may_grow = promoted < aged / 2 || self.nursery_size < (held / 4).max(2 * SMALLEST_NURSERY);
         if work > self.nursery_size / 16 && may_grow && self.nursery_size * 8 <= budget::left() {
             self.nursery_size = (self.nursery_size * 2).min(Self::largest_nursery());
         } else if work < self.nursery_size / 64 && self.nursery_size > SMALLEST_NURSERY {
