@@ -12,6 +12,8 @@ pub struct Options {
     pub optimize: bool,
     /// Whether to name the code after the source's definitions.
     pub symbols: bool,
+    /// Whether the program can tell which definitions take its time and its heap.
+    pub profile: bool,
 }
 
 /// The text forms of a program, one for each stage.
@@ -40,7 +42,13 @@ pub fn object(
 ) -> Result<Vec<u8>, backend::Error> {
     let module = module(program, options, progress);
     let progress = |done, total| progress(Progress::GeneratingCode { done, total });
-    backend::object(program, &module, options.target, options.symbols, &progress)
+    backend::object(
+        program,
+        &module,
+        options.target,
+        backend::Extras { symbols: options.symbols, profile: options.profile },
+        &progress,
+    )
 }
 
 /// The program as text, after the stage that `listing` names.
@@ -60,7 +68,7 @@ pub fn listing(program: &Program, options: Options, listing: Listing) -> Result<
 
 /// Also says whether the optimiser has made a cycle of some recursion.
 fn optimized_tree(program: &Program, options: Options, progress: &dyn Fn(Progress)) -> (tree::Tree, bool) {
-    let mut tree = tree::lower(program);
+    let mut tree = tree::lower(program, options.profile);
     if !options.optimize {
         return (tree, false);
     }
@@ -75,7 +83,7 @@ fn optimized_tree(program: &Program, options: Options, progress: &dyn Fn(Progres
 fn module(program: &Program, options: Options, progress: &dyn Fn(Progress)) -> ir::Module<ir::Procedure> {
     let (tree, has_new_knots) = optimized_tree(program, options, progress);
     progress(Progress::ConvertingClosures);
-    let mut module = ir::convert(tree, program.boolean_binders());
+    let mut module = ir::convert(tree, program.boolean_binders(), options.profile);
     module.has_new_knots = has_new_knots;
     if options.optimize {
         ir::use_integers(&mut module, &program.terms);

@@ -1,4 +1,5 @@
-//! How lambda terms are written down: tokens, the birds, big naturals, each output format, and the flags that choose one.
+//! How lambda terms are written down: tokens, the birds, big naturals, each output format and kind of stream, and the flags
+//! and reports of a compiled program.
 //!
 //! The compiler and the executables that it builds both print through this crate, which knows neither.
 //! It is a part of birbc and has no stable interface: depend on `birbc` instead.
@@ -15,9 +16,11 @@ mod layout;
 pub mod modes;
 pub mod natural;
 pub mod options;
+pub mod profile;
 pub mod quantity;
 pub mod sharing;
 mod sink;
+pub mod streams;
 mod token;
 mod visitor;
 

@@ -1,7 +1,5 @@
 //! The ways to run a term and to show a normal form.
 
-use core::fmt;
-
 /// Declares an enum whose values have names on the command line and numbers in an executable.
 macro_rules! choices {
     ($(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $text:literal,)* }) => {
@@ -78,53 +76,3 @@ pub const FORMAT_ADVICE: &str =
 /// For a person at a terminal who has chosen no mode, and sees nothing.
 pub const FILTER_ADVICE: &str =
     "the program runs as a filter on what you type, until Ctrl-D; --io none prints its normal form";
-
-/// Why the output is not a stream of the kind that its [`IoMode`] asks for.
-pub enum Malformed {
-    NotAList,
-    BitForByte,
-    ByteForBit,
-    NotAByte,
-    NotABit,
-    ShortByte(u32),
-    LongByte,
-    NotAChar,
-    CharTooLarge,
-    NotANumeral,
-    NumeralTooLarge,
-    NotACell,
-    PartialByte(u32),
-}
-
-impl fmt::Display for Malformed {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const SEE_TERM: &str = "--io none prints the program's normal form";
-        match self {
-            Self::NotAList => write!(out, "the output is not a list; {SEE_TERM}"),
-            Self::BitForByte => write!(out, "the output has a bit where a byte was expected; try --io bits"),
-            Self::ByteForBit => write!(out, "the output has a list where a bit was expected; try --io bytes"),
-            Self::NotAByte => {
-                write!(out, "an element of the output is not a list of bits; try --io chars or --io none")
-            }
-            Self::NotABit => {
-                write!(out, "the output has something that is not a bit where one was expected; {SEE_TERM}")
-            }
-            Self::ShortByte(bits) => {
-                write!(out, "a byte of the output has only {bits} of 8 bits; {SEE_TERM}")
-            }
-            Self::LongByte => write!(out, "a byte of the output has more than 8 bits; {SEE_TERM}"),
-            Self::NotAChar => {
-                write!(out, "an element of the output is not a char; --io bruijn prints any result")
-            }
-            Self::CharTooLarge => {
-                write!(out, "a char of the output is above 255; --io bruijn prints any result")
-            }
-            Self::NotANumeral => write!(out, "an element of the output is not a Church numeral; {SEE_TERM}"),
-            Self::NumeralTooLarge => write!(out, "a numeral of the output is above 255; try --io lazyk"),
-            Self::NotACell => write!(out, "a cell of the output is not a bit; {SEE_TERM}"),
-            Self::PartialByte(bits) => {
-                write!(out, "the output ends in a partial byte, after {bits} of 8 bits")
-            }
-        }
-    }
-}

@@ -31,6 +31,7 @@ Options:
                      [default: three quarters of the memory at hand]
   --timeout SECONDS  Stop after this long, such as 10 or 0.5
   --stats            Report time, allocation and peak memory on standard error
+  --profile          Report the share of time by definition; needs birbc -g
   --first-query N    In a list of queries, skip the first N
   --gc-stress        Collect at every allocation, to test the collector
   -h, --help         Show this text
@@ -47,6 +48,7 @@ pub struct Options {
     pub timeout: Option<Duration>,
     pub first_query: usize,
     pub stats: bool,
+    pub profile: bool,
     pub gc_stress: bool,
     pub help: bool,
 }
@@ -74,6 +76,7 @@ impl Options {
                     options.first_query = value().parse("a number", |text| text.parse().ok())?
                 }
                 ("--stats", None) => options.stats = true,
+                ("--profile", None) => options.profile = true,
                 ("--gc-stress", None) => options.gc_stress = true,
                 ("--help" | "-h", None) => options.help = true,
                 _ => return Err(format!("unknown argument `{argument}`; --help lists the options")),

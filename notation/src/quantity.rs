@@ -12,11 +12,12 @@ impl ByteSize {
 
     /// Reads `4096`, `512M`, `1.5g`, `2GB` or `2GiB`. Every unit is a power of 1024.
     pub fn parse(text: &str) -> Option<Self> {
+        // Slicing that can panic would link 6 KB of Unicode tables and messages into every executable.
         let (number, unit) =
-            text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
+            text.split_at_checked(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()))?;
         let unit = unit.to_ascii_uppercase();
         let power = match Self::UNITS.iter().position(|&letter| unit.starts_with(letter)) {
-            Some(position) if matches!(&unit[1..], "" | "B" | "IB") => position + 1,
+            Some(position) if matches!(unit.get(1..), Some("" | "B" | "IB")) => position + 1,
             None if matches!(unit.as_str(), "" | "B") => 0,
             _ => return None,
         };

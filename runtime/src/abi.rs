@@ -50,6 +50,9 @@ pub const EXIT_SYMBOL: &str = "birb_exit";
 /// The drivers of a program that is one term, and of one that is a list of queries.
 pub const TERM_DRIVER_SYMBOL: &str = "birb_run_term";
 pub const QUERY_DRIVER_SYMBOL: &str = "birb_answer_queries";
+pub const PROFILER_SYMBOL: &str = "birb_profile";
+/// The most definitions that a profile tells apart.
+pub const MAX_ROWS: usize = 1 << 16;
 
 /// Where the runtime has the [`answer::Writer`] of this kind.
 pub fn writer_symbol(kind: answer::Kind) -> String {
@@ -253,6 +256,12 @@ pub struct Descriptor {
     pub arithmetic: Arithmetic,
     /// 32-bit words. For each label: its name as a constant, then its term; see `Token::encode`.
     pub labels: Table,
+    /// Under `-g`: the addresses of [`PROFILER_SYMBOL`] and of the code; pairs of 32-bit words, each an offset in
+    /// the code and the row that holds from there on; and a [`Table`] of UTF-8 for each row.
+    pub profiler: u64,
+    pub code: u64,
+    pub regions: Table,
+    pub rows: Table,
 }
 
 /// What the runtime has to know of a program's numbers. All is zero that the program has no use for.

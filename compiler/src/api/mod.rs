@@ -68,7 +68,7 @@ pub fn compile(
     let context = Context { skip_tests: true, ..Context::default() };
     let program = (language.lower)(&input, &context).map_err(Error::in_source)?.program;
 
-    let options = pipeline::Options { target, optimize: true, symbols: false };
+    let options = pipeline::Options { target, optimize: true, symbols: false, profile: false };
     let object = pipeline::object(&program, options, &|_| {}).map_err(Error::new)?;
     let options = link::Options { target, symbols: false, linker: None };
     let executable = link::executable(&object, options).map_err(Error::in_linking)?;

@@ -41,6 +41,8 @@ pub struct Relocation {
 pub struct MachineCode {
     pub code: Vec<u8>,
     pub relocations: Vec<Relocation>,
+    /// If exits are marked: from each offset on, the number of the exit that the code belongs to, if any.
+    pub exits: Vec<(u32, Option<u32>)>,
     pub is_frameless: bool,
 }
 
@@ -52,6 +54,7 @@ pub struct Compiler<'a> {
     builder_context: FunctionBuilderContext,
     /// What the external names of the function in `context` stand for.
     pub references: Vec<Reference>,
+    pub marks_exits: bool,
 }
 
 impl<'a> Compiler<'a> {
@@ -62,6 +65,7 @@ impl<'a> Compiler<'a> {
             context: Context::new(),
             builder_context: FunctionBuilderContext::new(),
             references: Vec::new(),
+            marks_exits: false,
         }
     }
 
@@ -76,8 +80,10 @@ impl<'a> Compiler<'a> {
         let (mut asm, state, registers) =
             Assembler::new(&mut self.context.func, &mut self.builder_context, registers);
         match shape {
-            Shape::Procedure(body) => emit::procedure(&mut asm, body, state, &registers, None),
-            Shape::Shared(body) => emit::procedure(&mut asm, body, state, &[], Some(registers[0])),
+            Shape::Procedure(body) => {
+                emit::procedure(&mut asm, body, state, &registers, None, self.marks_exits)
+            }
+            Shape::Shared(body) => emit::procedure(&mut asm, body, state, &[], Some(registers[0]), false),
             Shape::Forward => {
                 let table = asm.address(Hole::from_u32(1));
                 asm.jump(Hole::from_u32(0), state, &[table]);
@@ -108,6 +114,11 @@ impl<'a> Compiler<'a> {
             })
         };
         let relocations = buffer.relocs().iter().map(relocation).collect::<Result<_, _>>()?;
-        Ok(MachineCode { code, relocations, is_frameless: moves.is_some() })
+        let moved = |offset| moves.as_ref().map_or(offset, |moves| moves.offset(offset));
+        let marks = buffer.get_srclocs_sorted().iter().filter(|mark| !mark.loc.is_default());
+        let mut exits: Vec<_> =
+            marks.map(|mark| (moved(mark.start), mark.loc.bits().checked_sub(1))).collect();
+        exits.dedup_by_key(|&mut (_, exit)| exit);
+        Ok(MachineCode { code, relocations, exits, is_frameless: moves.is_some() })
     }
 }

@@ -1,8 +1,10 @@
 //! The code of a procedure: its entry, one test for room in the heap, its tests of objects, and its exits.
 
+use std::cell::Cell;
+
 use birbc_runtime::abi::Kind;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, SourceLoc, Value};
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 
@@ -24,13 +26,15 @@ pub fn argument_registers(body: &Body) -> usize {
     }
 }
 
-/// With a `table`, the code reads its holes from there.
+/// With a `table`, the code reads its holes from there. With `marks_exits`, the instructions of a procedure that
+/// has several get the number of theirs as their source location, counted from 1; all others get 0.
 pub fn procedure(
     asm: &mut Assembler,
     body: &Body,
     mut state: State,
     registers: &[Value],
     table: Option<Value>,
+    marks_exits: bool,
 ) {
     if let Entry::Function { arity, captures, is_data } = body.entry {
         if is_data {
@@ -44,8 +48,10 @@ pub fn procedure(
         let full = asm.cold_block();
         (full, asm.test_heap(state.heap, body.heap_words, full))
     });
+    let exits = Cell::new(0);
     let path = Path {
         body,
+        exits: (marks_exits && !matches!(body.tests, Tests::Leaf(_))).then_some(&exits),
         registers,
         table,
         state,
@@ -68,6 +74,8 @@ pub fn procedure(
 #[derive(Clone)]
 struct Path<'a> {
     body: &'a Body,
+    /// How many have been marked, if they are.
+    exits: Option<&'a Cell<u32>>,
     registers: &'a [Value],
     table: Option<Value>,
     state: State,
@@ -165,6 +173,10 @@ impl Path<'_> {
     }
 
     fn exit(mut self, asm: &mut Assembler, exit: &Exit) {
+        if let Some(exits) = self.exits {
+            exits.update(|count| count + 1);
+            asm.builder.set_srcloc(SourceLoc::new(exits.get()));
+        }
         let restores_frame = exit.frame.is_none() && matches!(self.body.entry, Entry::Continuation { .. });
         if restores_frame {
             let previous = asm.load(self.state.stack, 1);
@@ -211,6 +223,9 @@ impl Path<'_> {
                 let code = asm.load(table, code.as_u32() as i32);
                 asm.jump_to_address(code, state, &registers);
             }
+        }
+        if self.exits.is_some() {
+            asm.builder.set_srcloc(SourceLoc::new(0));
         }
     }
 

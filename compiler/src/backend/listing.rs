@@ -20,7 +20,7 @@ pub fn listing(
 ) -> Result<String, Error> {
     let isa = compile::isa(target)?;
     let mut compiler = Compiler::new(&*isa, target);
-    let Routines { all: routines, shapes, .. } = Routines::of(module);
+    let Routines { all: routines, shapes, .. } = Routines::of(module, true);
     let mut text = String::new();
     for routine in &routines {
         compiler.build(&shapes[routine.shape]);

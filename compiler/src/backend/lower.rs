@@ -69,7 +69,13 @@ impl<'a> Lowerer<'a> {
         let tests = if version == Version::EntryToDirect {
             let arguments = (0..procedure.role.parameters()).map(Operand::Parameter).collect();
             let call = Call { callee: Operand::This, known: Some(id), arguments };
-            let exit = ir::Exit { allocations: PrimaryMap::new(), shortcuts: Vec::new(), frame: None, call };
+            let exit = ir::Exit {
+                allocations: PrimaryMap::new(),
+                shortcuts: Vec::new(),
+                frame: None,
+                call,
+                origin: None,
+            };
             Tests::Leaf(routine.exit(&exit))
         } else {
             routine.tests(&procedure.body, true, &Routine::exit)

@@ -19,6 +19,7 @@ pub mod link;
 mod listing;
 mod lower;
 mod object;
+mod profile;
 mod routines;
 mod shape;
 mod stubs;
@@ -34,6 +35,8 @@ pub use target::Target;
 
 use self::compile::{Compiler, MachineCode};
 use self::data::Data;
+use self::object::Text;
+use self::profile::Profile;
 use self::routines::{Routine, Routines};
 use crate::core::Program;
 use crate::middle::ir::{Module, Procedure};
@@ -60,20 +63,28 @@ impl Error {
     }
 }
 
+/// What an object file has besides the program.
+#[derive(Clone, Copy)]
+pub struct Extras {
+    pub symbols: bool,
+    pub profile: bool,
+}
+
 /// Compiles `module`, which is the code of `program`. `progress` gets the shapes done and their total.
 pub fn object(
     program: &Program,
     module: &Module<Procedure>,
     target: Target,
-    keep_symbols: bool,
+    extras: Extras,
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Result<Vec<u8>, Error> {
     let isa = compile::isa(target)?;
-    let routines = Routines::of(module);
+    let routines = Routines::of(module, !extras.profile);
     let shapes = routines.shapes.values().as_slice();
     let done = AtomicUsize::new(0);
     let compile_all = |task: &[shape::Shape]| {
         let mut compiler = Compiler::new(&*isa, target);
+        compiler.marks_exits = extras.profile;
         let compiled = task.iter().map(|shape| {
             compiler.build(shape);
             compiler.compile()
@@ -90,7 +101,12 @@ pub fn object(
     };
     let compiled: PrimaryMap<_, MachineCode> = compiled?.into_iter().flatten().collect();
 
-    let data = Data::of(program, module, &routines);
-    let name = |routine: &Routine| keep_symbols.then(|| routine.name(module, &program.terms));
-    object::write((isa, target), &routines.all, &compiled, data, name)
+    let text = Text::of(&routines.all, &compiled, target)?;
+    let mut data = Data::of(program, module, &routines);
+    if extras.profile {
+        let placed = routines.all.iter().map(|routine| (routine, text.offset(routine.code)));
+        data.profile(&Profile::of(module, &program.terms, placed, &compiled), routines.all[0].code);
+    }
+    let name = |routine: &Routine| extras.symbols.then(|| routine.name(module, &program.terms));
+    object::write((isa, target), &routines.all, &compiled, text, data, name)
 }

@@ -42,7 +42,7 @@ enum Base {
 }
 
 impl Text {
-    fn of(
+    pub fn of(
         routines: &[Routine],
         compiled: &PrimaryMap<ShapeId, MachineCode>,
         target: Target,
@@ -68,7 +68,7 @@ impl Text {
         Ok(text)
     }
 
-    fn offset(&self, code: Code) -> u32 {
+    pub fn offset(&self, code: Code) -> u32 {
         match code {
             Code::Entry(function) => self.entries[function][0],
             Code::Direct(function) => self.entries[function][1],
@@ -107,10 +107,10 @@ pub fn write(
     (isa, target): (OwnedTargetIsa, Target),
     routines: &[Routine],
     compiled: &PrimaryMap<ShapeId, MachineCode>,
+    text: Text,
     mut data: Data,
     name: impl Fn(&Routine) -> Option<String>,
 ) -> Result<Vec<u8>, Error> {
-    let text = Text::of(routines, compiled, target)?;
     if text.bytes.len() + data.bytes.len() > MAX_BYTES {
         return Err(Error::TooLarge { mebibytes: MAX_BYTES >> 20 });
     }

@@ -55,7 +55,8 @@ pub struct Routines {
 }
 
 impl Routines {
-    pub fn of(module: &Module<Procedure>) -> Self {
+    /// A profile has to tell routines apart by their addresses, and so does without `may_share`.
+    pub fn of(module: &Module<Procedure>, may_share: bool) -> Self {
         let lowerer = Lowerer::new(module);
         let exits = module.functions.values().flat_map(|procedure| procedure.body.leaves());
         let mut called_directly = EntitySet::new();
@@ -86,7 +87,9 @@ impl Routines {
 
         let shapes = shapes.into_iter().collect();
         let mut routines = Self { all, shapes, tables: PrimaryMap::new(), max_arity };
-        routines.share_common_shapes();
+        if may_share {
+            routines.share_common_shapes();
+        }
         routines
     }
 

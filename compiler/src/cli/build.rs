@@ -21,7 +21,7 @@ pub struct BuildArguments {
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, hide_default_value = true)]
     #[arg(value_parser = clap::value_parser!(u8).range(..=3))]
     level: u8,
-    /// Keep symbols, named after the source's definitions, for perf and gdb
+    /// Keep symbols, named after the source's definitions, for --profile, perf and gdb
     #[arg(short = 'g')]
     symbols: bool,
     /// The linker [default: the first that works of ld.lld, rust-lld and ld]
@@ -30,11 +30,15 @@ pub struct BuildArguments {
     /// For a command that carries on after a compile which is interrupted or runs out of memory.
     #[arg(skip)]
     pub compiles_apart: bool,
+    /// The part of `-g` that `--profile` needs, without the symbols.
+    #[arg(skip)]
+    pub profile: bool,
 }
 
 impl BuildArguments {
     pub fn options(&self) -> pipeline::Options {
-        pipeline::Options { target: self.target, optimize: self.level > 0, symbols: self.symbols }
+        let (symbols, profile) = (self.symbols, self.symbols || self.profile);
+        pipeline::Options { target: self.target, optimize: self.level > 0, symbols, profile }
     }
 
     pub fn for_host(&self) -> Self {

@@ -14,6 +14,7 @@ mod output;
 mod program;
 mod progress;
 mod report;
+mod run_flags;
 mod signals;
 mod slips;
 mod tester;
@@ -30,8 +31,9 @@ const EXAMPLES: &str = "\
 Examples:
   birbc eagle.birb -o eagle                  Compile to the executable ./eagle
   birbc run rot13.sheep < letter.txt         Compile and run at once
-  birbc run primes.lam -- --timeout 2        Pass flags on to the program
+  birbc run primes.lam --timeout 2           Stop it after two seconds
   birbc reduce -e 🐧🐧                       Show a term and its normal form
+  birbc steps -e 🦢🐥🐥                      Show each step on the way there
   birbc lisp.blc --target aarch64            Compile for another machine";
 
 /// Compiles Birb and other pure lambda calculus languages to static Linux executables

@@ -51,6 +51,7 @@ impl ProgramArguments {
             }
         }
         report::notes(&self.notes(&loaded));
+        loaded.lowered.program.name_top_level();
         Ok(loaded)
     }
 

@@ -9,7 +9,7 @@ use super::Cli;
 use super::failure::Failure;
 use crate::frontend::spelling::did_you_mean;
 
-const PROGRAM_FLAGS: [&str; 3] = ["--max-memory", "--timeout", "--stats"];
+const PROGRAM_FLAGS: [&str; 4] = ["--max-memory", "--timeout", "--stats", "--profile"];
 
 pub fn explain(error: &clap::Error) -> Option<Failure> {
     let first = env::args_os().nth(1)?.to_string_lossy().into_owned();
@@ -33,13 +33,10 @@ pub fn explain(error: &clap::Error) -> Option<Failure> {
         }
         ErrorKind::UnknownArgument => {
             let flag = error.get(ContextKind::InvalidArg)?.to_string();
-            let hint = match first.as_str() {
-                "run" | "reduce" => format!("it goes after `--`: `birbc {first} FILE -- {flag} …`"),
-                _ if begins_with_command => return None,
-                _ => "give it to the executable when you run that".to_owned(),
-            };
-            let message = format!("`{flag}` is a flag of the compiled program, not of birbc");
-            PROGRAM_FLAGS.contains(&flag.as_str()).then(|| Failure::usage(message).hint(hint))
+            let message = format!("`{flag}` is a flag of the compiled program, not of the compiler");
+            let hint = "give it to the executable when you run that, or to `birbc run`";
+            (PROGRAM_FLAGS.contains(&flag.as_str()) && !begins_with_command)
+                .then(|| Failure::usage(message).hint(hint))
         }
         _ => None,
     }

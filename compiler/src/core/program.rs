@@ -18,6 +18,42 @@ impl Program {
         if let Task::Main(main) = &self.task { main.io } else { IoMode::None }
     }
 
+    /// The terms that the task begins with.
+    pub fn roots(&self) -> Vec<TermId> {
+        match &self.task {
+            Task::Main(main) => main.terms(),
+            Task::Queries(queries) => queries.iter().map(|query| query.term).collect(),
+        }
+    }
+
+    /// Gives the code outside all definitions a name of its own in a profile.
+    pub fn name_top_level(&mut self) {
+        let definition = self.terms.declare_locally("the top level", None);
+        self.roots().into_iter().for_each(|root| self.terms.name_part(root, definition));
+    }
+
+    /// The term of a program that does nothing but show one normal form.
+    pub fn only_term(&self) -> Option<TermId> {
+        match &self.task {
+            Task::Main(main) => Some(main.term),
+            Task::Queries(queries) => match queries[..] {
+                [Query { style: Style { kind: answer::Kind::Named | answer::Kind::Caret, .. }, term }] => {
+                    Some(term)
+                }
+                _ => None,
+            },
+        }
+    }
+
+    /// Makes a program of [one term](Self::only_term) print it in `format`. Any other stays as it is.
+    pub fn set_format(&mut self, format: Format) {
+        match (self.only_term(), &mut self.task) {
+            (_, Task::Main(main)) => main.format = format,
+            (Some(term), _) => self.task = Task::Main(Main::new(term, IoMode::None, format)),
+            (None, _) => {}
+        }
+    }
+
     /// The names that a comparison's result `λx.λy.…` prints with, in a program that prints names.
     pub fn boolean_binders(&self) -> Option<[NameId; 2]> {
         let prints_names = matches!(&self.task, Task::Queries(queries) if queries.iter().any(|query| query.style.kind == answer::Kind::Named));

@@ -6,8 +6,13 @@ use birbc_notation::{Token, token_of};
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
+use crate::support::source::Place;
+
 /// The most lambdas, applications and variables of a term written out: ten times lambda-8cc, the largest known.
 pub const MAX_NODES: u64 = 100_000_000;
+
+/// In nodes: `f x y` is the smallest.
+const SMALLEST_NAMED_OPEN_PART: u32 = 5;
 
 /// A term in [`Terms`]. Children always have smaller ids than their parents.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -41,6 +46,10 @@ pub struct Definition {
     pub name: String,
     pub body: TermId,
     pub meaning: Option<Meaning>,
+    /// Absent for one that the user did not write, such as a bird.
+    pub place: Option<Place>,
+    /// A local one has no body and no term refers to it. It only names a [part](Terms::name_part) of a term.
+    pub is_local: bool,
 }
 
 /// What a definition is declared to be. Only the optimiser looks at it, and it changes no result.
@@ -65,6 +74,7 @@ pub struct Terms {
     entries: PrimaryMap<TermId, Entry>,
     ids: FxHashMap<Node, TermId>,
     definitions: PrimaryMap<DefinitionId, Definition>,
+    named_parts: FxHashMap<TermId, DefinitionId>,
     names: Vec<String>,
     name_ids: FxHashMap<String, NameId>,
 }
@@ -180,7 +190,43 @@ impl Terms {
     /// Makes a definition that can be referred to before [`Self::set_body`]. Until then it is its own body.
     pub fn declare(&mut self, name: &str) -> DefinitionId {
         let body = self.add(Node::Defined(self.definitions.next_key()));
-        self.definitions.push(Definition { name: name.to_owned(), body, meaning: None })
+        self.definitions.push(Definition {
+            name: name.to_owned(),
+            body,
+            meaning: None,
+            place: None,
+            is_local: false,
+        })
+    }
+
+    /// Like [`Self::define`], for a definition that may stand at a `place` in a source.
+    pub fn define_at(&mut self, name: &str, place: Option<Place>, body: TermId) -> TermId {
+        let (definition, term) = (self.definitions.next_key(), self.define(name, body));
+        self.definitions[definition].place = place;
+        term
+    }
+
+    pub fn set_place(&mut self, definition: DefinitionId, place: Place) {
+        self.definitions[definition].place = Some(place);
+    }
+
+    /// Makes a definition that only [names a part](Self::name_part), such as the value of an inner `let`.
+    pub fn declare_locally(&mut self, name: &str, place: Option<Place>) -> DefinitionId {
+        let id = self.declare(name);
+        (self.definitions[id].place, self.definitions[id].is_local) = (place, true);
+        id
+    }
+
+    /// Notes, for profiles and diagrams, that `part` is `definition` written in place. Every equal term counts as
+    /// that too, so the smallest open terms, which are everywhere, get no name.
+    pub fn name_part(&mut self, part: TermId, definition: DefinitionId) {
+        if self.is_closed(part) || self.size(part) >= SMALLEST_NAMED_OPEN_PART {
+            self.named_parts.entry(part).or_insert(definition);
+        }
+    }
+
+    pub fn part_named(&self, part: TermId) -> Option<DefinitionId> {
+        self.named_parts.get(&part).copied()
     }
 
     pub fn set_body(&mut self, definition: DefinitionId, body: TermId) {

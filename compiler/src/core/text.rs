@@ -83,7 +83,7 @@ impl Terms {
 impl fmt::Display for Program {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let terms = &self.terms;
-        for (id, definition) in terms.definitions() {
+        for (id, definition) in terms.definitions().iter().filter(|(_, definition)| !definition.is_local) {
             terms.write_definition_name(id, out)?;
             writeln!(out, " = {}", terms.display(definition.body))?;
         }

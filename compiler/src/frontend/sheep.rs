@@ -118,6 +118,7 @@ impl<'a> Parser<'a> {
         }
         let body = self.value()?;
         self.terms.set_body(id, body);
+        self.terms.set_place(id, self.source.place(start));
         match self.token() {
             Token::Semicolon => Ok(true),
             Token::End => Err(self.expected("`;`").hint("every definition ends with `;`, the last one too")),

@@ -1,5 +1,6 @@
 //! Source text, and places in it.
 
+use std::fmt;
 use std::io::{self, Read};
 use std::ops::{Deref, Range};
 use std::path::{Path, PathBuf};
@@ -52,6 +53,19 @@ pub struct Content {
     line_starts: OnceLock<Vec<usize>>,
 }
 
+/// Where something begins in a source. It shows as `FILE:LINE`.
+#[derive(Clone, Debug)]
+pub struct Place {
+    source: Source,
+    offset: usize,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}:{}", self.source.name, self.source.position(self.offset).0)
+    }
+}
+
 impl Deref for Source {
     type Target = Content;
 
@@ -63,6 +77,10 @@ impl Deref for Source {
 impl Source {
     pub fn new(name: &str, text: &str) -> Self {
         Self(Arc::new(Content { name: name.into(), text: text.into(), line_starts: OnceLock::new() }))
+    }
+
+    pub fn place(&self, offset: usize) -> Place {
+        Place { source: self.clone(), offset }
     }
 
     /// Each line, without its end.

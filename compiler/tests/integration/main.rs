@@ -16,6 +16,7 @@ mod library;
 mod manual;
 mod notations;
 mod numbers;
+mod profile;
 mod programs;
 mod queries;
 mod random_terms;

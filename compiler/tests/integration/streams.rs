@@ -152,17 +152,39 @@ fn output_that_cannot_be_written_is_an_error() {
 }
 
 #[test]
-fn output_of_the_wrong_kind_names_the_mode_that_would_fit() {
-    for (output, io, written, advice) in [
-        ("cons A (cons 0 nil)", "bytes", "A", "--io bits"),
-        ("cons 1 (cons A nil)", "bits", "1", "--io bytes"),
-        ("cons A (cons (cons 1 nil) nil)", "bytes", "A", "8"),
-        ("cons (cons 0 A) nil", "bytes", "", "8"),
-        ("2", "bytes", "", "--io none"),
+fn output_of_the_wrong_kind_is_shown_and_a_mode_is_named_only_if_it_fits() {
+    for (output, io, written, ending) in [
+        ("cons 0 (cons 1 nil)", "bytes", "", "a byte was expected: `λa.λb.a`; try --io bits"),
+        ("cons 0 (cons 1 nil)", "chars", "", "not a char: `λa.λb.a`; try --io bits"),
+        ("endless", "bits", "", " …`; try --io bytes"),
+        ("endless", "chars", "", " …`; try --io bytes"),
+        ("endless", "ulamb", "", " …`; try --io bytes"),
+        ("cons 1 (cons 2 nil)", "bytes", "", "`λa.λb.b`; try --io ulamb"),
+        ("cons 2 nil", "chars", "", "`λa.λb.a (a b)`; try --io ulamb"),
+        (r"cons (\e\o\z.o (z e)) nil", "bytes", "", "`λa.λb.λc.b (c a)`; try --io chars"),
+        ("cons 0 (cons A nil)", "bytes", "", "`λa.λb.a`; try --io none"),
+        ("cons (cons 0 0) nil", "bits", "", "`λa.a (λb.λc.b) (λb.λc.b)`; try --io none"),
+        ("cons (cons 2 nil) nil", "bytes", "", "expected: `λa.λb.a (a b)`; try --io none"),
+        (r"cons (\f\x.f (x x)) nil", "ulamb", "", "begins like a number; try --io none"),
+        ("2", "bytes", "", "not a list: `λa.λb.a (a b)`; try --io none"),
+        ("cons 2 nil", "sheep", "", "not a bit: `λa.λb.a (a b)`; try --io none"),
+        ("cons 0 nil", "lazyk", "", "numeral: `λa.λb.a`; try --io none"),
+        // This program has no normal form.
+        ("cons 0 endless", "bytes", "", "`λa.λb.a`"),
+        ("cons A (cons 0 nil)", "bytes", "A", "a byte was expected: `λa.λb.a`"),
+        ("cons 1 (cons A nil)", "bits", "1", " …`"),
+        ("cons A (cons (cons 1 nil) nil)", "bytes", "A", "1 of 8 bits"),
+        ("cons A 2", "bytes", "A", "not a list: `λa.λb.a (a b)`"),
+        // What came has no end to show, and the fault stays the first one.
+        (r"\a\b.b ((\x.x x) (\x.x x))", "bytes", "", "the output is not a list"),
     ] {
-        let outcome = filter(output).command().args(["--io", io]).run().exits(1);
+        let program = filter(output);
+        let outcome = program.command().args(["--io", io]).run().exits(1);
         assert_eq!(outcome.text(), written, "{output}");
-        outcome.says_in_one_line(advice);
+        outcome.says_in_one_line(&format!("{ending}\n"));
+        if let Some((_, advised)) = ending.split_once("--io ").filter(|_| output != "endless") {
+            program.command().args(["--io", advised]).run().exits(0);
+        }
     }
 }
 

@@ -146,7 +146,11 @@ fn the_tour_draws_the_steps_of_its_program() {
     let read = |path: &str| fs::read_to_string(format!("{}/../{path}", env!("CARGO_MANIFEST_DIR"))).unwrap();
     let input = Input { name: "twice".to_owned(), path: None, bytes: read("samples/lam/twice.lam").into() };
     let program = (Language::named("lam").unwrap().lower)(&input, &Context::default()).ok().unwrap().program;
-    let module = module(&program, Options { target: Target::HOST, optimize: true, symbols: false }, &|_| {});
+    let module = module(
+        &program,
+        Options { target: Target::HOST, optimize: true, symbols: false, profile: false },
+        &|_| {},
+    );
 
     let ([nil, twice], pair) = ([0, 1].map(|id| Address::Static(StaticId::new(id))), FunctionId::new(3));
     let heap = vec![Object::Closure(pair, vec![Address::Byte, nil])];

@@ -24,7 +24,7 @@ impl TakenLetters {
 
     /// Names binders by depth: `a` to `z`, then `a1` to `z1`, and so on, less the letters that are taken.
     /// If all are, each binder instead has more primes than any of `names`.
-    pub(super) fn speller(self, names: Names) -> impl Fn(u32, &mut Vec<u8>) + use<> {
+    pub fn speller(self, names: Names) -> impl Fn(u32, &mut Vec<u8>) + use<> {
         let (mut letters, mut primes) = (Vec::from_iter((b'a'..=b'z').filter(|&it| !self.contains(it))), 0);
         if letters.is_empty() {
             letters.extend(b'a'..=b'z');

@@ -51,6 +51,36 @@ pub fn has_new_knots() -> bool {
     DESCRIPTOR.has_new_knots != 0
 }
 
+/// At `Limit`, the line that says why the program was stopped is about to end.
+pub enum Moment {
+    Start { is_listed: bool },
+    Limit,
+    Exit,
+}
+
+/// Tells the profiler, and returns whether there is one.
+pub fn profile(moment: Moment) -> bool {
+    // SAFETY: the address of the profiler, which has this type, or zero.
+    let profiler: Option<fn(Moment)> = unsafe { core::mem::transmute(DESCRIPTOR.profiler) };
+    profiler.map(|profiler| profiler(moment)).is_some()
+}
+
+pub fn rows() -> usize {
+    DESCRIPTOR.rows.length as usize
+}
+
+pub fn row_name(row: usize) -> &'static str {
+    // SAFETY: a table of tables of UTF-8.
+    unsafe { text(elements(DESCRIPTOR.rows)[row]) }
+}
+
+pub fn row_at(address: u64) -> usize {
+    // SAFETY: a table of such pairs. The first has offset 0, and the last is for all beyond the code.
+    let regions: &[[u32; 2]] = unsafe { elements(DESCRIPTOR.regions) };
+    let offset = address.wrapping_sub(DESCRIPTOR.code);
+    regions[regions.partition_point(|&[start, _]| u64::from(start) <= offset) - 1][1] as usize
+}
+
 pub fn has_queries() -> bool {
     DESCRIPTOR.has_queries != 0
 }

@@ -3,6 +3,7 @@
 mod descriptor;
 mod drive;
 mod machine;
+mod profile;
 mod system;
 
 use alloc::borrow::Cow;
@@ -28,6 +29,9 @@ fn main(arguments: &[Cow<str>]) -> ! {
         budget::HAS_NEW_KNOTS.set(descriptor::has_new_knots().into());
         budget::open(options.max_memory);
         signals::start_timer(options.timeout);
+        if !descriptor::profile(descriptor::Moment::Start { is_listed: options.profile }) && options.profile {
+            finish::fail(Status::Usage, format_args!("--profile needs a program that birbc built with -g"));
+        }
         descriptor::driver()(&options);
     }
     finish::succeed()

@@ -12,9 +12,10 @@ use cranelift_entity::PrimaryMap;
 
 use super::assembler::stub_header;
 use super::lower::header;
+use super::profile::Profile;
 use super::routines::Routines;
 use super::stubs;
-use super::symbol::{Stub, Symbol, TableId};
+use super::symbol::{Code, Stub, Symbol, TableId};
 use crate::core::{EmbeddedInput, Main, Program, Query, Task, Terms};
 use crate::middle::ir::{Module, Primitive, Procedure, Static, StaticId};
 
@@ -70,6 +71,16 @@ impl Data {
         data.queries(queries);
         data.main(main, &program.terms);
         data
+    }
+
+    /// `start` is the routine that the code begins with.
+    pub fn profile(&mut self, Profile { rows, regions }: &Profile, start: Code) {
+        self.imports.push((offset_of!(Descriptor, profiler), abi::PROFILER_SYMBOL.to_owned()));
+        self.pointers.push((offset_of!(Descriptor, code), Pointer::Symbol(Symbol::Code(start))));
+        let regions: Vec<u8> = regions.as_flattened().iter().flat_map(|word| word.to_le_bytes()).collect();
+        self.byte_table(offset_of!(Descriptor, regions), &regions, size_of::<[u32; 2]>());
+        let tables = self.entries::<abi::Table>(offset_of!(Descriptor, rows), rows.len());
+        tables.zip(rows).for_each(|(table, row)| self.byte_table(table, row.as_bytes(), 1));
     }
 
     fn word(&mut self, word: u64) {

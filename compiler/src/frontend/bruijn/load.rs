@@ -115,9 +115,10 @@ impl<'a> Loader<'a> {
             match statement {
                 Statement::Begin => scope.begin_definition(),
                 Statement::Define { name, body } => {
+                    let place = Some(file.source.place(name.start));
                     let (name, body) =
                         (file.text(name), body.and_then(|body| self.resolver(&file, scope).term(body)));
-                    scope.end_definition(name, body.map(|body| self.store.share(name, body)));
+                    scope.end_definition(name, body.map(|body| self.store.share_at(name, place, body)));
                 }
                 Statement::Import { path, qualifier } => match self.import(id, path) {
                     Ok(module) => scope.import(&module, qualifier),

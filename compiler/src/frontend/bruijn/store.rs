@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::core::{Meaning, NameId, Node, TermId, Terms};
 use crate::support::deep::deep;
 use crate::support::diagnostic::Diagnostic;
-use crate::support::source::{Source, Span};
+use crate::support::source::{Place, Source, Span};
 
 /// The most nodes of one term with its open definitions pasted, and of all distinct terms together.
 pub const MOST_NODES: u32 = 40_000_000;
@@ -49,10 +49,15 @@ impl Facts {
 impl Store {
     /// What `name` stands for: a definition if `body` is closed, and else `body` itself, to be pasted.
     pub fn share(&mut self, name: &str, body: TermId) -> TermId {
+        self.share_at(name, None, body)
+    }
+
+    /// The same, for a name that is defined at `place`.
+    pub fn share_at(&mut self, name: &str, place: Option<Place>, body: TermId) -> TermId {
         if !self.terms.is_closed(body) || matches!(self.terms.node(body), Node::Defined(_)) {
             return body;
         }
-        *self.shared.entry(body).or_insert_with(|| self.terms.define(name, body))
+        *self.shared.entry(body).or_insert_with(|| self.terms.define_at(name, place, body))
     }
 
     /// The first of `literals`, each a text and a least size, for which there will be no room after the others.

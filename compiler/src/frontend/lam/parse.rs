@@ -161,12 +161,13 @@ impl<'a> Parser<'a, '_> {
             if self.accept(Token::In) {
                 break Some(self.term()?);
             }
+            let place = self.source.place(self.span.start);
             let binder = self.binder("a definition or `in`", SHAPE)?;
             if !self.accept(Token::Sign('=')) {
                 return Err(self.expected("`=`", r"a definition takes no parameters: write `f = \x.BODY`"));
             }
             let value = self.term()?;
-            bindings.push(self.tree.binding(binder, value));
+            bindings.push(self.tree.binding(binder, place, value));
             let is_ended = self.accept(Token::Sign(';')) || self.token == Token::In;
             if may_lack_body && self.token == Token::End {
                 break None;

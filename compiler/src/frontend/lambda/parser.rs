@@ -120,6 +120,7 @@ impl<'a> Parser<'a, '_> {
     fn definition(&mut self, sees_itself: bool) -> Parsed<Binding> {
         const SHAPE: &str = "definitions read like `let a = M; f x = N in BODY`";
         let Token::Word(name) = self.lexer.token else { return Err(self.lexer.expected("a name", SHAPE)) };
+        let place = self.lexer.source.place(self.lexer.span.start);
         self.lexer.advance();
         let early_binder = sees_itself.then(|| self.tree.bind(name));
         let outside = self.tree.scope().depth();
@@ -134,7 +135,7 @@ impl<'a> Parser<'a, '_> {
         let value = self.body(outside)?;
         self.defining.unbind();
         let binder = early_binder.unwrap_or_else(|| self.tree.bind(name));
-        Ok(self.tree.binding(binder, value))
+        Ok(self.tree.binding(binder, place, value))
     }
 
     /// From `let` on.

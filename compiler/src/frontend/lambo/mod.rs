@@ -70,10 +70,13 @@ impl Script {
         let (mut queries, mut errors) = (Vec::new(), Vec::new());
         for line in lines {
             let meaning = |name: &str| new_lets.get(name).or_else(|| self.lets.get(name)).copied();
-            match parser::statement(source, line, &mut self.terms, meaning) {
+            match parser::statement(source, line.clone(), &mut self.terms, meaning) {
                 Ok(Statement::Blank) => {}
                 Ok(Statement::Let(name, body)) => {
-                    new_lets.insert(name.to_owned(), self.terms.define(name, body));
+                    new_lets.insert(
+                        name.to_owned(),
+                        self.terms.define_at(name, Some(source.place(line.start)), body),
+                    );
                 }
                 Ok(Statement::Expression(term)) => queries.push(Query { style: &ANSWER, term }),
                 Err(error) => errors.push(error),

@@ -76,11 +76,14 @@ impl Lowering<'_> {
                 } else {
                     self.term(value, depth)
                 };
+                let (name, place) = (self.tree.binders[binder].name, self.tree.binders[binder].place.clone());
                 if self.lets == Lets::Named && may_be_kept && self.terms.is_closed(value) {
-                    let definition = self.terms.define(self.tree.binders[binder].name, value);
+                    let definition = self.terms.define_at(name, place, value);
                     self.meanings[binder] = Meaning::Definition(definition);
                     return self.term(body, depth);
                 }
+                let local = self.terms.declare_locally(name, place);
+                self.terms.name_part(value, local);
                 let scope = self.lambda(binder, body, depth);
                 self.terms.apply(scope, value)
             }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::scope::Scope;
 use crate::core::{Level, TermId};
+use crate::support::source::Place;
 pub use lower::{Lets, lower};
 
 /// The closed term that each name stands for, outside every binder.
@@ -41,6 +42,8 @@ pub struct Binding {
 struct Binder<'a> {
     name: &'a str,
     is_mentioned: bool,
+    /// Only a definition has one.
+    place: Option<Place>,
 }
 
 /// Every name is resolved to its binder as it is added.
@@ -67,7 +70,7 @@ impl<'a> Tree<'a> {
 
     /// Brings `name` into scope, until [`Self::lambdas`] or [`Self::lets`] closes it.
     pub fn bind(&mut self, name: &'a str) -> BinderId {
-        let binder = self.binders.push(Binder { name, is_mentioned: false });
+        let binder = self.binders.push(Binder { name, is_mentioned: false, place: None });
         self.scope.bind(name);
         self.enclosing.push(binder);
         binder
@@ -84,7 +87,8 @@ impl<'a> Tree<'a> {
     }
 
     /// To be called right after `value` was read. It is recursive if it has mentioned `binder`.
-    pub fn binding(&self, binder: BinderId, value: ExpressionId) -> Binding {
+    pub fn binding(&mut self, binder: BinderId, place: Place, value: ExpressionId) -> Binding {
+        self.binders[binder].place = Some(place);
         Binding { binder, is_recursive: self.binders[binder].is_mentioned, value }
     }
 

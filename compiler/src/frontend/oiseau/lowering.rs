@@ -223,7 +223,11 @@ impl Lowering<'_> {
                 (macros[id].name.clone(), self.expression(&macros[id].body, &macros[id].free))
             }
         });
-        let term = self.terms.define(&name, body);
+        let place = match shared {
+            Shared::Macro(id, _) | Shared::CapturedMacro(id, _) => macros[id].place.clone(),
+            Shared::Combinator(_) | Shared::Numeral(..) => None,
+        };
+        let term = self.terms.define_at(&name, place, body);
         self.definitions.0.insert(shared, term);
         term
     }

@@ -11,6 +11,7 @@ use super::lexer::spelling;
 use crate::core::NameId;
 use crate::frontend::scope::Scope;
 use crate::support::diagnostic::Diagnostic;
+use crate::support::source::Place;
 use crate::support::source::{Source, Span};
 
 /// Each use of a macro passes on its free variables, which a chain of macros makes quadratic.
@@ -38,6 +39,7 @@ pub type Expression = Box<[Step]>;
 
 pub struct Macro {
     pub name: String,
+    pub place: Option<Place>,
     pub body: Expression,
     /// The variables that binders at the place of use can capture, those of inner macros included.
     pub free: Vec<NameId>,
@@ -75,10 +77,10 @@ impl Macros {
     }
 
     /// `name` must be new, and `body` must have passed [`Self::admit`].
-    pub fn define(&mut self, name: &str, body: Expression) {
+    pub fn define(&mut self, name: &str, place: Option<Place>, body: Expression) {
         let free = self.free_variables(&body);
         self.ids.insert(name.to_owned(), MacroId::new(self.macros.len()));
-        self.macros.push(Macro { name: name.to_owned(), body, free });
+        self.macros.push(Macro { name: name.to_owned(), place, body, free });
     }
 
     /// Counts `expression` against the limit on what macros expand to.

@@ -119,7 +119,7 @@ impl Script {
                 if self.macros.named(name).is_some() {
                     return Err(redefinition(name, source, line));
                 }
-                self.macros.define(name, body);
+                self.macros.define(name, Some(source.place(line.start)), body);
                 Ok(None)
             }
             Statement::Question(question) => {
@@ -134,7 +134,7 @@ impl Script {
         if let Some((name, _)) = parser::definition_head(line)
             && self.macros.named(name).is_none()
         {
-            self.macros.define(name, [Step::Number(0)].into());
+            self.macros.define(name, None, [Step::Number(0)].into());
         }
     }
 

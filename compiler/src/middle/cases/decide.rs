@@ -10,6 +10,7 @@ use super::budget::{Budget, Fuel};
 use super::guess::{ExpectationId, Guess};
 use super::reduce::{Reducer, Scope};
 use super::state::{Item, Knowledge, State, Value, ValueId};
+use crate::core::DefinitionId;
 use crate::middle::ir::{
     Call, Case, Decision, Exit, Frame, FunctionId, Operand, Pattern, Procedure, Role, Take,
 };
@@ -18,8 +19,8 @@ const FUEL_PER_TEST: usize = 4;
 
 struct Continuation {
     saved: u32,
-    /// The first procedure that pushes its frame.
-    parent: FunctionId,
+    /// That of the first exit that pushes its frame.
+    origin: Option<DefinitionId>,
 }
 
 /// Where an exit puts a frame.
@@ -42,15 +43,14 @@ struct Builder<'a> {
     continuations: IndexMap<State, Continuation, FxBuildHasher>,
     budget: Budget<'a>,
     fuel: Fuel,
-    current: FunctionId,
 }
 
-/// The procedures of the module's functions and then those of the new continuations, and the procedure that each
-/// continuation is a part of.
+/// The procedures of the module's functions and then those of the new continuations, and the definition that each
+/// continuation comes from.
 pub fn procedures(
     reducer: Reducer,
     applied_early: FxHashSet<FunctionId>,
-) -> (PrimaryMap<FunctionId, Procedure>, Vec<FunctionId>) {
+) -> (PrimaryMap<FunctionId, Procedure>, Vec<Option<DefinitionId>>) {
     let functions = reducer.module.functions.len();
     let mut builder = Builder {
         budget: Budget::new(reducer.module),
@@ -58,7 +58,6 @@ pub fn procedures(
         applied_early,
         continuations: IndexMap::default(),
         fuel: Fuel(0),
-        current: FunctionId::new(0),
     };
     let mut likely = SecondaryMap::<FunctionId, Option<Procedure>>::new();
     while let Some((id, fuel)) = builder.budget.next(builder.fuel) {
@@ -71,12 +70,11 @@ pub fn procedures(
         let id = all.next_key();
         all.push(likely[id].take().unwrap_or_else(|| builder.procedure(id)));
     }
-    (all, builder.continuations.into_values().map(|continuation| continuation.parent).collect())
+    (all, builder.continuations.into_values().map(|continuation| continuation.origin).collect())
 }
 
 impl Builder<'_> {
     fn procedure(&mut self, id: FunctionId) -> Procedure {
-        self.current = id;
         let Reducer { module, constructors, .. } = self.reducer;
         let Some(function) = module.functions.get(id) else { return self.continuation(id) };
         let is_constructor = constructors.is_constructor(id);
@@ -120,7 +118,7 @@ impl Builder<'_> {
 
     fn continuation(&mut self, id: FunctionId) -> Procedure {
         let index = id.index() - self.reducer.module.functions.len();
-        let (state, &Continuation { saved, .. }) =
+        let (state, &Continuation { saved, origin }) =
             self.continuations.get_index(index).expect("an exit made it");
         Procedure {
             role: Role::Continuation,
@@ -128,7 +126,7 @@ impl Builder<'_> {
             binders: Vec::new(),
             is_involution: false,
             loads: PrimaryMap::new(),
-            body: self.decide(state.clone(), State::RETURNED),
+            body: self.decide(State { origin, ..state.clone() }, State::RETURNED),
         }
     }
 
@@ -222,16 +220,18 @@ impl Builder<'_> {
         let allocations = allocate(&self.reducer, &mut state, &needed, fuel);
         let mut arguments: Vec<Operand> = needed.iter().map(|&value| operand(&state, value)).collect();
         let callee = arguments.pop().expect("the head was pushed last");
+        let origin = state.origin;
         let frame = (!state.stack.is_empty()).then(|| {
             let evaluated = arguments.is_empty().then_some(head);
             let (state, saved) = state.suspend(evaluated, |code| self.reducer.keeps_its_code(code));
             let entry = self.continuations.entry(state);
             let continuation = FunctionId::new(self.reducer.module.functions.len() + entry.index());
-            entry.or_insert(Continuation { saved: saved.len() as u32, parent: self.current });
+            entry.or_insert(Continuation { saved: saved.len() as u32, origin });
             Frame { continuation, saved }
         });
         let call = Call { callee, known: state.code(head), arguments };
-        let exit = Exit { allocations: allocations.objects, shortcuts: allocations.shortcuts, frame, call };
+        let exit =
+            Exit { allocations: allocations.objects, shortcuts: allocations.shortcuts, frame, call, origin };
         self.fuel.charge(exit.operands().count() / 2);
         if leaving != Leaving::AsWritten {
             self.budget.reach_from(&exit);

@@ -45,9 +45,9 @@ pub fn analyse(mut module: Module, io: IoMode) -> Module<Procedure> {
     let constructors = Constructors::of(&mut module);
     let flow = flow::analyse(&module, &constructors, io);
     let reducer = Reducer::new(&module, &constructors, Guesser::new(&module, &constructors, &flow));
-    let (procedures, parents) = decide::procedures(reducer, flow.applied_early);
-    for (continuation, parent) in (module.functions.len()..).map(FunctionId::new).zip(parents) {
-        module.origins[continuation] = module.origins[parent];
+    let (procedures, origins) = decide::procedures(reducer, flow.applied_early);
+    for (continuation, origin) in (module.functions.len()..).map(FunctionId::new).zip(origins) {
+        module.origins[continuation] = origin;
     }
     module.with_functions(procedures)
 }

@@ -101,6 +101,9 @@ impl<'a> Reducer<'a> {
 
     /// Runs the function's body as far as its jump, and returns where that goes.
     pub fn enter(&self, state: &mut State, code: FunctionId, scope: Scope) -> ValueId {
+        if !self.constructors.is_constructor(code) {
+            state.origin = self.module.origins[code].or(state.origin);
+        }
         let (callee, arguments) = self.allocate(state, code, scope);
         for (position, &argument) in arguments.iter().enumerate().rev() {
             state.stack.push(Item::Argument(argument, self.guesser.expectation(code, position as u8)));

@@ -4,6 +4,7 @@ use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
 use smallvec::SmallVec;
 
 use super::guess::ExpectationId;
+use crate::core::DefinitionId;
 use crate::middle::ir::{FunctionId, Operand};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -50,6 +51,8 @@ pub struct State {
     pub fields: u32,
     /// How many parameters there are so far, if more arguments may lie under them. A thunk has its update there.
     pub parameters: Option<u8>,
+    /// The definition of the latest function that was entered on the way here, data aside.
+    pub origin: Option<DefinitionId>,
 }
 
 impl State {

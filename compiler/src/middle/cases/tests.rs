@@ -10,7 +10,7 @@ const LISTS: &str = r"let nil = \c1 n1. n1 in let cons = \h2 t2 c2 n2. c2 h2 t2 
     letrec list = cons A (cons B (copy nil)); copy = \l3. l3 (\h3 t3. cons h3 (copy t3)) nil in";
 
 fn analysed(tree: &str) -> Module<Procedure> {
-    let module = analyse(convert(parse(tree), None), IoMode::None);
+    let module = analyse(convert(parse(tree), None, false), IoMode::None);
     verify(&module).unwrap();
     module
 }

@@ -1,7 +1,7 @@
 //! Collects a module's functions and static objects, and keeps one copy of those that are equal.
 
 use birbc_runtime::abi::Builtin;
-use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
@@ -10,7 +10,11 @@ use crate::core::{DefinitionId, NameId};
 
 #[derive(Default)]
 pub struct ModuleBuilder {
-    functions: Interner<FunctionId, Function>,
+    /// For a profile: equal functions of different definitions stay apart.
+    by_definition: bool,
+    functions: Interner<FunctionId, (Function, Option<DefinitionId>)>,
+    /// Under `by_definition`, the constructors that several definitions have.
+    shared: EntitySet<FunctionId>,
     statics: Interner<StaticId, Static>,
     origins: SecondaryMap<FunctionId, Option<DefinitionId>>,
 }
@@ -57,8 +61,22 @@ impl<Id: EntityRef, Value: Eq + std::hash::Hash> Interner<Id, Value> {
 }
 
 impl ModuleBuilder {
-    pub fn functions(&mut self) -> &mut Interner<FunctionId, Function> {
-        &mut self.functions
+    pub fn new(by_definition: bool) -> Self {
+        Self { by_definition, ..Self::default() }
+    }
+
+    pub fn reserve_function(&mut self) -> FunctionId {
+        self.functions.reserve()
+    }
+
+    /// Data has no `owner`, since tests and the runtime know it by its one function.
+    pub fn add_function(
+        &mut self,
+        reserved: Option<FunctionId>,
+        function: Function,
+        owner: Option<DefinitionId>,
+    ) -> FunctionId {
+        self.functions.add(reserved, (function, owner.filter(|_| self.by_definition)))
     }
 
     pub fn statics(&mut self) -> &mut Interner<StaticId, Static> {
@@ -66,13 +84,17 @@ impl ModuleBuilder {
     }
 
     pub fn note_origin(&mut self, function: FunctionId, origin: Option<DefinitionId>) {
-        self.origins[function] = self.origins[function].or(origin);
+        let first = self.origins[function].or(origin);
+        if self.by_definition && first != origin {
+            self.shared.insert(function);
+        }
+        self.origins[function] = first.filter(|_| !self.shared.contains(function));
     }
 
     /// Adds the builtins. They merge with the program's equal functions, so the runtime recognises those too.
     pub fn finish(mut self, root: FunctionId, boolean_binders: Option<[NameId; 2]>) -> Module {
         use Operand::{Capture, Local, Parameter};
-        let mut add = |function| self.functions.add(None, function);
+        let mut add = |function| self.add_function(None, function, None);
         let boolean = |chosen| Function {
             binders: (0..).zip(boolean_binders.into_iter().flatten()).collect(),
             ..Function::calling(2, 0, Parameter(chosen), vec![])
@@ -103,7 +125,7 @@ impl ModuleBuilder {
             (Builtin::Successor, add(successor)),
         ];
         Module {
-            functions: self.functions.finish(),
+            functions: self.functions.finish().into_iter().map(|(_, (function, _))| function).collect(),
             statics: self.statics.finish(),
             builtins,
             numbers: Numbers::default(),

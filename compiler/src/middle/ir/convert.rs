@@ -15,7 +15,8 @@ use crate::middle::tree::Tree;
 use crate::support::deep::deep;
 
 /// `boolean_binders` are the names to print for the two binders of a comparison's result.
-pub fn convert(tree: Tree, boolean_binders: Option<[NameId; 2]>) -> Module {
+/// With `by_definition`, each function but those of data belongs to one definition of the source.
+pub fn convert(tree: Tree, boolean_binders: Option<[NameId; 2]>, by_definition: bool) -> Module {
     let mut closures = flatten(&tree);
     drop(tree);
     let mut captures = Captures::of(&closures);
@@ -30,7 +31,7 @@ pub fn convert(tree: Tree, boolean_binders: Option<[NameId; 2]>) -> Module {
         closures: &closures,
         captures,
         called,
-        module: ModuleBuilder::default(),
+        module: ModuleBuilder::new(by_definition),
         places: SecondaryMap::new(),
         path: Vec::new(),
         record_fields: FxHashMap::default(),
@@ -112,7 +113,7 @@ impl Converter<'_> {
             allocations,
             call,
         };
-        let function = self.module.functions().add(self.places[id].function, function);
+        let function = self.module.add_function(self.places[id].function, function, closure.origin);
         (function, scope)
     }
 
@@ -137,9 +138,8 @@ impl Converter<'_> {
                     Storage::Static => is_recursive.then(|| Operand::Static(self.module.statics().reserve())),
                     _ => Some(Operand::Local(LocalId::new(next_local - 1))),
                 };
-                let function = self
-                    .constructor(member)
-                    .or_else(|| is_recursive.then(|| self.module.functions().reserve()));
+                let function =
+                    self.constructor(member).or_else(|| is_recursive.then(|| self.module.reserve_function()));
                 self.places[member] = Place { function, object };
             }
             members.iter().for_each(|&member| self.binding(member, &mut allocations));
@@ -223,7 +223,7 @@ impl Converter<'_> {
             binders: closure.binders.clone(),
             ..Function::calling(closure.arity, captures, callee, arguments)
         };
-        Some(self.module.functions().add(None, function))
+        Some(self.module.add_function(None, function, None))
     }
 
     fn constructor_fields(&mut self, id: ClosureId) -> Vec<Operand> {

@@ -172,6 +172,8 @@ impl Flattener<'_> {
         loop {
             expr = match self.tree.exprs[expr] {
                 Expr::Apply(function, argument) => {
+                    let origin = &mut self.closures.all[closure].origin;
+                    *origin = self.tree.call_origins[expr].expand().or(*origin);
                     arguments.push(argument);
                     function
                 }

@@ -6,7 +6,7 @@
 use cranelift_entity::PrimaryMap;
 
 use super::{Allocation, Call, Function, FunctionId, Load, LoadId, LocalId, Module, Operand};
-use crate::core::NameId;
+use crate::core::{DefinitionId, NameId};
 
 #[derive(Clone, Debug)]
 pub struct Procedure {
@@ -88,6 +88,8 @@ pub struct Exit {
     /// Goes under the call's arguments.
     pub frame: Option<Frame>,
     pub call: Call,
+    /// The definition of the last function that was inlined on the way here, for a profile.
+    pub origin: Option<DefinitionId>,
 }
 
 /// Tried before a thunk is allocated. A leaf with an operand has found an object that does as well.
@@ -165,7 +167,8 @@ impl From<Function> for Procedure {
     fn from(function: Function) -> Self {
         let (role, is_involution) = (function.role(), function.is_involution());
         let Function { captures, binders, loads, allocations, call, .. } = function;
-        let body = Decision::Leaf(Exit { allocations, shortcuts: Vec::new(), frame: None, call });
+        let body =
+            Decision::Leaf(Exit { allocations, shortcuts: Vec::new(), frame: None, call, origin: None });
         Self { role, captures, binders, is_involution, loads, body }
     }
 }

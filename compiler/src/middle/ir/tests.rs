@@ -3,7 +3,7 @@ use crate::core::Terms;
 use crate::middle::tree::text::parse;
 
 fn module(tree: &str) -> Module {
-    convert(parse(tree), None)
+    convert(parse(tree), None, false)
 }
 
 /// The text up to the root, which is the last of the program's own functions, without blank lines or comments.

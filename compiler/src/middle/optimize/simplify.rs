@@ -150,9 +150,11 @@ impl Simplifier<'_> {
     /// The result is a call, a lambda or an atom. The bindings that it needs are left afloat.
     fn expr(&mut self, Unsimplified { mut expr, mut nesting }: Unsimplified, position: Position) -> ExprId {
         let base = self.arguments.len();
+        let mut origin = None.into();
         let head = loop {
             match self.input.exprs[expr] {
                 Expr::Apply(function, argument) => {
+                    origin = self.input.call_origins[expr];
                     self.arguments.push(Unsimplified { expr: argument, nesting });
                     expr = function;
                 }
@@ -191,6 +193,7 @@ impl Simplifier<'_> {
         while let Some(argument) = self.next_argument(base) {
             let argument = self.value(argument);
             call = self.output.add(Expr::Apply(call, argument));
+            self.output.with_origin(call, origin);
         }
         call
     }
@@ -357,7 +360,8 @@ impl Simplifier<'_> {
                 Expr::LetRec(self.input.groups.push(members), self.copy(body, renamed))
             }
         };
-        self.input.add(copy)
+        let copy = self.input.add(copy);
+        self.input.with_origin(copy, self.output.call_origins[expr])
     }
 
     /// A lambda that takes the arguments that a call of `function` lacks, and makes the whole call.

@@ -3,25 +3,27 @@
 
 use cranelift_entity::SecondaryMap;
 use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
 
 use super::{Binding, Expr, ExprId, Origin, Primitive, Tree, Variable};
 use crate::core::{DefinitionId, Level, NameId, Node, Program, Task, TermId, Terms};
 use crate::support::deep::deep;
 
 /// A list of queries or of several terms becomes `λk. k q₁ … qₙ`.
-pub fn lower(program: &Program) -> Tree {
-    let roots: Vec<TermId> = match &program.task {
-        Task::Main(main) => main.terms(),
-        Task::Queries(queries) => queries.iter().map(|query| query.term).collect(),
-    };
+///
+/// `by_definition` is for a profile: it notes the origin of each call, and no two definitions share a lambda.
+pub fn lower(program: &Program, by_definition: bool) -> Tree {
+    let roots = program.roots();
     let mut lowering = Lowering {
         terms: &program.terms,
         uses: count_uses(&program.terms, &roots),
         tree: Tree::default(),
         scope: Vec::new(),
         globals: DiGraph::new(),
-        global_of_term: SecondaryMap::new(),
+        global_of_term: FxHashMap::default(),
         current: None,
+        definition: None,
+        by_definition,
     };
     let body = match &program.task {
         Task::Main(main) if main.earlier.is_empty() => lowering.term(main.term),
@@ -67,18 +69,32 @@ struct Lowering<'a> {
     scope: Vec<Variable>,
     /// An edge leads from a global to one that it mentions.
     globals: DiGraph<Global, ()>,
-    global_of_term: SecondaryMap<TermId, Option<NodeIndex>>,
+    global_of_term: FxHashMap<(TermId, Option<DefinitionId>), NodeIndex>,
     current: Option<NodeIndex>,
+    /// The one that is being lowered.
+    definition: Option<DefinitionId>,
+    by_definition: bool,
 }
 
 impl Lowering<'_> {
     fn variable(&mut self, binder: Option<NameId>) -> Variable {
-        let definition =
-            self.current.and_then(|global| self.tree.origins[self.globals[global].variable].definition);
-        self.tree.origins.push(Origin { binder, definition })
+        self.tree.origins.push(Origin { binder, definition: self.definition })
     }
 
     fn term(&mut self, term: TermId) -> ExprId {
+        if !self.by_definition {
+            return self.node(term);
+        }
+        let outer = self.definition;
+        self.definition = self.terms.part_named(term).or(outer);
+        let expr = self.node(term);
+        let call = if let Expr::Let(_, body) = self.tree.exprs[expr] { body } else { expr };
+        self.tree.with_origin(call, self.definition.into());
+        self.definition = outer;
+        expr
+    }
+
+    fn node(&mut self, term: TermId) -> ExprId {
         let expr = match self.terms.node(term) {
             Node::Variable(index) => {
                 let level = index.level_at(Level(self.scope.len() as u32)).expect("programs are closed");
@@ -114,7 +130,7 @@ impl Lowering<'_> {
             && self.terms.is_closed(term)
             && matches!(self.terms.node(term), Node::Lambda(..))
         {
-            let global = self.global(term, None);
+            let global = self.global(term, self.definition.filter(|_| self.by_definition));
             return self.tree.add(global);
         }
         self.term(term)
@@ -131,9 +147,12 @@ impl Lowering<'_> {
     }
 
     fn global(&mut self, term: TermId, definition: Option<DefinitionId>) -> Expr {
-        let global = *self.global_of_term[term].get_or_insert_with(|| {
+        let global = *self.global_of_term.entry((term, definition)).or_insert_with(|| {
             let variable = self.tree.origins.push(Origin { binder: None, definition });
-            let term = definition.map_or(term, |definition| self.terms.definitions()[definition].body);
+            let term = match self.terms.node(term) {
+                Node::Defined(definition) => self.terms.definitions()[definition].body,
+                _ => term,
+            };
             self.globals.add_node(Global { variable, term })
         });
         if let Some(current) = self.current {
@@ -148,6 +167,7 @@ impl Lowering<'_> {
             let global = NodeIndex::new(bindings.len());
             self.current = Some(global);
             let Global { variable, term } = self.globals[global];
+            self.definition = self.tree.origins[variable].definition;
             bindings.push(Binding { variable, value: self.term(term) });
         }
         for component in petgraph::algo::kosaraju_scc(&self.globals).into_iter().rev() {

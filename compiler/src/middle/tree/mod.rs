@@ -9,7 +9,8 @@ mod lower;
 pub mod text;
 
 use birbc_notation::arithmetic::Operation;
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 pub use lower::lower;
 
 use crate::core::{DefinitionId, NameId};
@@ -68,6 +69,9 @@ pub struct Tree {
     pub exprs: PrimaryMap<ExprId, Expr>,
     pub origins: PrimaryMap<Variable, Origin>,
     pub groups: PrimaryMap<GroupId, Vec<Binding>>,
+    /// For a profile: the definition that each application was written in, wherever it has moved since.
+    /// One that a pass has made counts for the code around it.
+    pub call_origins: SecondaryMap<ExprId, PackedOption<DefinitionId>>,
     /// A closed expression.
     pub root: ExprId,
 }
@@ -75,6 +79,14 @@ pub struct Tree {
 impl Tree {
     pub fn add(&mut self, expr: Expr) -> ExprId {
         self.exprs.push(expr)
+    }
+
+    /// Notes the origin of `call`, if it has one, and returns `call`.
+    pub fn with_origin(&mut self, call: ExprId, origin: PackedOption<DefinitionId>) -> ExprId {
+        if origin.is_some() {
+            self.call_origins[call] = origin;
+        }
+        call
     }
 
     pub fn add_let_rec(&mut self, bindings: Vec<Binding>, body: ExprId) -> ExprId {

@@ -7,6 +7,5 @@ mod encodings;
 mod probe;
 mod queries;
 mod read_back;
-mod streams;
 mod term;
 mod walk;

@@ -3,159 +3,190 @@
 //!
 //! Terms that are evaluated already and have the usual shape are read without running anything.
 
+use birbc_notation::streams::{Found, Probe};
 use birbc_notation::{Atom, Level};
 
 use super::walk::head_atom;
 use crate::abi::Builtin;
-use crate::executable::machine::{Machine, Object, Stop};
-
-/// What came back in the place of the expected value.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Found {
-    Bit,
-    List,
-    Other,
-}
-
-/// Each method pops the term that it looks at.
-#[derive(Clone, Copy)]
-pub struct Prober {
-    markers: [Object<'static>; 3],
-}
+use crate::executable::machine::{Machine, Memory, Stop};
 
 /// The marker that came back, and the number of its arguments.
 type Answer = Option<(u32, usize)>;
 
-impl Prober {
-    pub fn new(machine: &Machine) -> Self {
-        Self { markers: [0, 1, 2].map(|level| machine.variable(Level(level))) }
-    }
-
-    /// Applies the head to `first`, if any, and to `count` markers. Leaves a frame and the answer's arguments on the stack.
+impl Machine<'_> {
+    /// Applies the head to true if `to_true`, and to `count` markers. Leaves a frame and the answer's arguments on the stack.
     #[inline(always)]
-    fn ask(&self, machine: &mut Machine, first: Option<Object<'static>>, count: usize) -> Answer {
-        machine.push_frame(0);
-        self.markers[..count].iter().rev().for_each(|&marker| machine.push(marker));
-        if let Some(first) = first {
-            machine.push(first);
+    fn ask(&mut self, to_true: bool, count: u32) -> Answer {
+        self.push_frame(0);
+        (0..count).rev().for_each(|level| self.push(self.variable(Level(level))));
+        if to_true {
+            self.push(self.boolean(true));
         }
-        if machine.run(&mut ()) == Stop::Compare {
+        if self.run(&mut ()) == Stop::Compare {
             return None;
         }
-        machine.unwind_spine();
-        match head_atom(machine)? {
-            Atom::Variable(level) => Some((level.0, machine.arguments())),
+        self.unwind_spine();
+        match head_atom(self)? {
+            Atom::Variable(level) => Some((level.0, self.arguments())),
             _ => None,
         }
     }
 
-    /// Pops `λk. k a₁ … aₙ` and pushes its parts, with `a₁` on top.
-    pub fn spread(&self, machine: &mut Machine) {
-        machine.set_head(machine.pop_object());
-        self.ask(machine, None, 1);
+    /// Replaces an answer that has one argument with the answer of that.
+    #[inline(always)]
+    fn ask_argument(&mut self) -> Answer {
+        self.set_head(self.peek_object(0));
+        self.pop_frame();
+        self.ask(false, 0)
     }
 
-    /// Whether the term, applied to `argument` if there is one, is `λx.λy.x` rather than `λx.λy.y`.
+    /// Drops the answer, which has meant `value`.
     #[inline(always)]
-    pub fn boolean(&self, machine: &mut Machine, argument: Option<Object<'static>>) -> Result<bool, Found> {
-        let term = machine.pop_object().resolved();
-        if let (None, Some(value)) = (argument, term.as_boolean()) {
+    fn accept<T>(&self, value: T) -> Result<T, Found> {
+        self.pop_frame();
+        Ok(value)
+    }
+
+    /// Pops `λk. k a₁ … aₙ` and pushes its parts, with `a₁` on top.
+    pub fn spread(&mut self) {
+        self.set_head(self.pop_object());
+        self.ask(false, 1);
+    }
+
+    #[inline(always)]
+    fn ask_truth(&mut self, to_true: bool) -> Result<bool, Found> {
+        self.set_head(self.pop_object().resolved());
+        if let (false, Some(value)) = (to_true, self.head().as_boolean()) {
             return Ok(value);
         }
-        machine.set_head(term);
-        match self.ask(machine, argument, 2) {
-            Some((marker, 0)) => {
-                machine.pop_frame();
-                Ok(marker == 0)
-            }
+        match self.ask(to_true, 2) {
+            Some((marker, 0)) => self.accept(marker == 0),
             Some((0, 3)) => Err(Found::List),
             _ => Err(Found::Other),
         }
     }
 
-    /// Whether the list goes on. If so, pushes its tail and then its head.
+    /// Pops a pair and pushes its tail and its head. Leaves any other term, or a pair that is not evaluated.
     #[inline(always)]
-    pub fn cell(&self, machine: &mut Machine) -> Result<bool, Found> {
-        let list = machine.pop_object().resolved();
-        if let Some((head, tail)) = list.as_pair() {
-            machine.push(tail);
-            machine.push(head);
+    fn split_pair(&self) -> bool {
+        let list = self.pop_object().resolved();
+        let fields = list.as_pair();
+        fields.inspect(|&(_, tail)| self.push(tail));
+        self.push(fields.map_or(list, |(head, _)| head));
+        fields.is_some()
+    }
+
+    /// Replaces the top term with a thunk that applies it to a boolean.
+    #[inline(always)]
+    fn select(&mut self, is_head: bool) {
+        self.push(self.boolean(is_head));
+        self.push_application();
+    }
+}
+
+/// Whether the one argument of marker 0 is marker 1. The answer stays as it is.
+#[cold]
+fn passes_marker_on(memory: &mut Memory) -> bool {
+    let mut machine = memory.machine();
+    let first_answer = machine.suspend();
+    machine.set_head(machine.peek_object(0));
+    let answer = machine.ask(false, 0);
+    machine.pop_frame();
+    machine.resume(first_answer);
+    machine.set_head(machine.variable(Level(0)));
+    answer == Some((1, 0))
+}
+
+impl Probe for Machine<'_> {
+    #[inline(always)]
+    fn cell(&mut self, may_end: bool) -> Result<bool, Found> {
+        if self.split_pair() {
             return Ok(true);
         }
-        if list.is(Builtin::False) {
+        self.set_head(self.pop_object());
+        if may_end && self.head().is(Builtin::False) {
             return Ok(false);
         }
-        machine.set_head(list);
-        match self.ask(machine, None, 2) {
+        match self.ask(false, 2) {
             Some((0, 3)) => {
-                let (head, tail) = (machine.peek_object(0), machine.peek_object(1));
-                machine.pop_frame();
-                machine.push(tail);
-                machine.push(head);
+                let (head, tail) = (self.peek_object(0), self.peek_object(1));
+                self.pop_frame();
+                self.push(tail);
+                self.push(head);
                 Ok(true)
             }
-            Some((1, 0)) => {
-                machine.pop_frame();
-                Ok(false)
-            }
+            Some((1, 0)) if may_end => self.accept(false),
             // Real programs also end their lists with `λx.x`, which applies the one marker to the other.
-            Some((0, 1)) => {
-                machine.set_head(machine.peek_object(0));
-                machine.pop_frame();
-                let answer = self.ask(machine, None, 0);
-                machine.pop_frame();
-                if answer == Some((1, 0)) { Ok(false) } else { Err(Found::Other) }
+            Some((0, 1)) if may_end => {
+                let mut is_end = false;
+                self.lend(|memory| is_end = passes_marker_on(memory));
+                if is_end { self.accept(false) } else { Err(Found::Other) }
             }
-            Some((0, 0)) => Err(Found::Bit),
+            Some((_, 0)) => Err(Found::Bit),
             _ => Err(Found::Other),
         }
     }
 
-    /// The value of a Church numeral.
-    pub fn numeral(&self, machine: &mut Machine) -> Option<u64> {
-        machine.set_head(machine.pop_object());
-        let (mut value, mut answer) = (0, self.ask(machine, None, 2)?);
-        while answer == (0, 1) {
-            machine.set_head(machine.peek_object(0));
-            machine.pop_frame();
-            (value, answer) = (value + 1, self.ask(machine, None, 0)?);
-        }
-        machine.pop_frame();
-        (answer == (1, 0)).then_some(value)
+    #[inline(always)]
+    fn truth(&mut self) -> Result<bool, Found> {
+        self.ask_truth(false)
     }
 
-    /// The value of a binary number, saturated at 256 or more.
+    fn numeral(&mut self) -> Result<u64, Found> {
+        self.set_head(self.pop_object());
+        let (mut value, mut answer) = (0, self.ask(false, 2));
+        while answer == Some((0, 1)) {
+            (value, answer) = (value + 1, self.ask_argument());
+        }
+        match answer {
+            Some((1, 0)) => self.accept(value),
+            _ => Err(if value == 0 { Found::Other } else { Found::Beginning }),
+        }
+    }
+
     #[inline(always)]
-    pub fn binary(&self, machine: &mut Machine) -> Option<u32> {
+    fn binary(&mut self) -> Result<u32, Found> {
         let (mut value, mut weight) = (0, 1);
-        let mut add = |is_one: bool| {
-            value |= weight * u32::from(is_one);
-            weight = (weight * 2).min(256);
-        };
-        let mut digits = machine.pop_object().resolved();
+        let mut digits = self.pop_object().resolved();
         if let Some(byte) = digits.as_byte() {
-            return Some(byte.into());
+            return Ok(byte.into());
         }
         while let Some((is_one, rest)) = digits.as_digit() {
-            add(is_one);
+            (value, weight) = (value | (weight * u32::from(is_one)), (weight * 2).min(256));
             digits = rest.resolved();
         }
         if digits.is(Builtin::NoDigits) {
-            return Some(value);
+            return Ok(value);
         }
-        machine.set_head(digits);
-        let mut markers = 3;
-        loop {
-            match self.ask(machine, None, core::mem::take(&mut markers))? {
-                (0, 0) => {
-                    machine.pop_frame();
-                    return Some(value);
-                }
-                (marker @ (1 | 2), 1) => add(marker == 1),
-                _ => return None,
-            }
-            machine.set_head(machine.peek_object(0));
-            machine.pop_frame();
+        self.set_head(digits);
+        let mut answer = self.ask(false, 3);
+        while let Some((marker @ (1 | 2), 1)) = answer {
+            (value, weight) = (value | (weight * u32::from(marker == 1)), (weight * 2).min(256));
+            answer = self.ask_argument();
         }
+        match answer {
+            Some((0, 0)) => self.accept(value),
+            _ => Err(if weight == 1 { Found::Other } else { Found::Beginning }),
+        }
+    }
+
+    #[inline(always)]
+    fn next_truth(&mut self) -> Result<bool, Found> {
+        if self.split_pair() {
+            return self.ask_truth(false);
+        }
+        self.push(self.peek_object(0));
+        let value = self.ask_truth(true)?;
+        self.select(false);
+        Ok(value)
+    }
+
+    fn next_numeral(&mut self) -> Result<u64, Found> {
+        if self.split_pair() {
+            return self.numeral();
+        }
+        self.push(self.peek_object(0));
+        self.select(true);
+        self.numeral().inspect(|_| self.select(false))
     }
 }

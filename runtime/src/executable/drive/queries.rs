@@ -2,11 +2,10 @@
 
 use alloc::string::String;
 
-use birbc_notation::Sink;
 use birbc_notation::answer::{self, Writer};
 use birbc_notation::options::Options;
+use birbc_notation::{Level, Sink};
 
-use super::probe::Prober;
 use super::read_back::read_tokens;
 use crate::abi::Builtin;
 use crate::executable::descriptor;
@@ -33,15 +32,14 @@ fn birb_answer_queries(options: &Options) {
     let names = descriptor::names();
     let mut memory = Memory::new(options.gc_stress, None);
     memory.machine().push_thunk(Builtin::Root);
-    let prober = Prober::new(&memory.machine());
-    prober.spread(&mut memory.machine());
+    memory.machine().spread();
     for (position, (write, [epilogue, fault])) in descriptor::queries().enumerate() {
         if position < options.first_query {
             memory.machine().pop_object();
             continue;
         }
         if let Err(line) =
-            write(&mut |printer| read_tokens(&mut memory, printer, &mut None), names, &mut Output)
+            write(&mut |printer| read_tokens(&mut memory, Level(0), printer, &mut None), names, &mut Output)
         {
             memory.close();
             let line = String::from_utf8_lossy(line.strip_suffix(b"\n").unwrap_or(&line));

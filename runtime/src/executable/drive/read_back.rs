@@ -9,16 +9,16 @@ use birbc_notation::{Level, Printer, Token, Tokens, term_length};
 use super::walk::{Pause, Readers, WHOLE_TERM, walk};
 use crate::executable::machine::{Memory, Weak};
 
-/// Pops a term and reads its normal form. Breaks if the reader does.
+/// Pops a term that stands under `depth` lambdas, and reads its normal form. Breaks if the reader does.
 #[inline(always)]
-pub fn read_back(memory: &mut Memory, reader: &mut impl Reader) -> ControlFlow<()> {
+pub fn read_back(memory: &mut Memory, depth: Level, reader: &mut impl Reader) -> ControlFlow<()> {
     let machine = memory.machine();
     machine.set_head(machine.pop_object());
     machine.push_frame(0);
     let bottom = machine.suspend();
-    machine.push_frame(WHOLE_TERM);
+    machine.push_frame(WHOLE_TERM + u64::from(depth.0));
     drop(machine);
-    let mut flow = walk(memory, reader, &mut (), Level(0));
+    let mut flow = walk(memory, reader, &mut (), depth);
     while let Continue(Pause::Comparison(depth)) = flow {
         compare(memory, depth, &mut Readers(reader, &mut ()));
         flow = walk(memory, reader, &mut (), depth);
@@ -30,10 +30,15 @@ pub fn read_back(memory: &mut Memory, reader: &mut impl Reader) -> ControlFlow<(
 }
 
 /// Pops a term and gives the tokens of its normal form to `printer`, for as long as that wants them.
-pub fn read_tokens(memory: &mut Memory, printer: &mut dyn Printer, numerals: &mut Option<Numerals>) {
+pub fn read_tokens(
+    memory: &mut Memory,
+    depth: Level,
+    printer: &mut dyn Printer,
+    numerals: &mut Option<Numerals>,
+) {
     let mut reader = Replayer::new(Tokens(printer));
     reader.numerals = numerals.take();
-    let _stopped_early = read_back(memory, &mut reader);
+    let _stopped_early = read_back(memory, depth, &mut reader);
     *numerals = reader.numerals;
 }
 

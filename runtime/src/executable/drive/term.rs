@@ -2,21 +2,27 @@
 
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
+use core::time::Duration;
 
 use birbc_notation::format::NormalForm;
 use birbc_notation::modes::{FORMAT_ADVICE, IoMode};
 use birbc_notation::options::Options;
 use birbc_notation::sharing::{Numerals, Reader};
-use birbc_notation::{Label, Sink, Token};
+use birbc_notation::streams::{self, Probe, Stream};
+use birbc_notation::{Buffer, Label, Level, Printer, Sink, Token};
 
-use super::probe::Prober;
-use super::{encodings, read_back, streams};
+use super::{encodings, read_back};
 use crate::abi::Builtin;
 use crate::executable::descriptor;
 use crate::executable::machine::Memory;
+use crate::executable::system::linux::File;
 use crate::executable::system::output::Output;
-use crate::executable::system::{advice, console, finish};
+use crate::executable::system::statistics::STATISTICS;
+use crate::executable::system::{advice, console, finish, signals};
 use crate::status::Status;
+
+/// For explaining malformed output. That evaluates more of the program, which may never end.
+const PATIENCE: Duration = Duration::from_secs(1);
 
 #[unsafe(no_mangle)]
 fn birb_run_term(options: &Options) {
@@ -26,55 +32,82 @@ fn birb_run_term(options: &Options) {
     }
     advice::IS_ARMED.set((options.io.is_none() && io == IoMode::Bytes).into());
     let mut memory = Memory::new(options.gc_stress, encodings::input(io));
-    memory.machine().push_thunk(Builtin::Root);
-    let count = descriptor::terms().len();
-    if count > 1 {
-        let mut machine = memory.machine();
-        Prober::new(&machine).spread(&mut machine);
+    let last = descriptor::terms().len() - 1;
+    let first = if io == IoMode::None { options.first_query.min(last) } else { last };
+    push_terms(&mut memory, first);
+    if io != IoMode::None {
+        memory.machine().push_thunk(Builtin::Input);
+        memory.machine().push_application();
     }
     let (format, names) = (options.format.unwrap_or_else(descriptor::default_format), descriptor::names());
-    let first = if io == IoMode::None { options.first_query } else { count }.min(count - 1);
-    (0..first).for_each(|_| _ = memory.machine().pop_object());
-    if io != IoMode::None {
-        let mut machine = memory.machine();
-        machine.push_thunk(Builtin::Input);
-        machine.push_application();
-    }
     let mut status = Status::Success as u8;
-    let outcome = match io {
-        IoMode::None | IoMode::CharsToTerm => {
-            for taken in descriptor::terms().skip(first) {
-                match format.write(&mut memory, names, taken, Output) {
-                    Ok(()) => Output.byte(b'\n'),
-                    Err(cause) => finish::fail(Status::Fault, format_args!("{cause}")),
-                }
+    if io.is_filter() {
+        status = streams::write(io, &mut memory, Output).unwrap_or_else(|malformed| {
+            finish::begin_failure(Status::Fault, format_args!("error: {malformed}"));
+            signals::start_timer(Some(STATISTICS.elapsed() + PATIENCE));
+            let report = |text: &[u8]| _ = File::ERRORS.write_all(text);
+            streams::explain(&mut memory, (io, malformed), Output.position() > 0, names, report);
+            finish::end_failure()
+        });
+    } else {
+        for taken in descriptor::terms().skip(first) {
+            match format.write(&mut memory, names, taken, Output) {
+                Ok(()) => Output.byte(b'\n'),
+                Err(cause) => finish::fail(Status::Fault, format_args!("{cause}")),
             }
-            Ok(())
         }
-        IoMode::MarkedBits => streams::write_marked_bits(&mut memory),
-        IoMode::Bytes => streams::write_bytes(&mut memory),
-        IoMode::Bits => streams::write_bits(&mut memory),
-        IoMode::Chars => streams::write_chars(&mut memory),
-        IoMode::Numerals => streams::write_numerals(&mut memory),
-        IoMode::EndlessNumerals => streams::write_endless_numerals(&mut memory).map(|chosen| status = chosen),
-    };
-    memory.close();
-    if let Err(malformed) = outcome {
-        finish::fail(Status::Fault, format_args!("{malformed}"));
     }
+    memory.close();
     advice::explain_silence();
     finish::with_status(status)
+}
+
+/// Pushes the program's terms from the `first` on, with that on top.
+fn push_terms(memory: &mut Memory, first: usize) {
+    let mut machine = memory.machine();
+    machine.push_thunk(Builtin::Root);
+    if descriptor::terms().len() > 1 {
+        machine.spread();
+    }
+    (0..first).for_each(|_| _ = machine.pop_object());
+}
+
+impl Stream for Memory {
+    #[inline(always)]
+    fn probe(&mut self) -> impl Probe {
+        self.machine()
+    }
+
+    fn push_answer(&mut self) {
+        let mut machine = self.machine();
+        while machine.arguments() > 0 {
+            let argument = machine.pop_object();
+            [machine.head(), argument].into_iter().for_each(|object| machine.push(object));
+            machine.push_application();
+            machine.set_head(machine.pop_object());
+        }
+        machine.pop_frame();
+        machine.push(machine.head());
+    }
+
+    fn push_program(&mut self) {
+        push_terms(self, descriptor::terms().len() - 1);
+    }
+
+    fn print(&mut self, depth: Level, printer: &mut dyn Printer) {
+        read_back::read_tokens(self, depth, printer, &mut None);
+    }
 }
 
 /// That of the term on top of the stack, which reading pops.
 impl NormalForm<'static> for Memory {
     fn read(&mut self, reader: &mut impl Reader) -> ControlFlow<()> {
-        read_back::read_back(self, reader)
+        read_back::read_back(self, Level(0), reader)
     }
 
     fn tokens(&mut self, numerals: &mut Option<Numerals>) -> Vec<Token> {
         let mut tokens = Vec::new();
-        read_back::read_tokens(self, &mut tokens, numerals);
+        read_back::read_tokens(self, Level(0), &mut tokens, numerals);
         tokens
     }
 

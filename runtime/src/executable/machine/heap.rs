@@ -69,12 +69,20 @@ pub struct Heap {
     stress: bool,
 }
 
+/// The start of one of the areas above the young generation, each of which has room for all the memory allowed.
+fn area(number: u64) -> u64 {
+    (4 << 30) + number * (budget::limit() + 1).next_multiple_of(4 << 30)
+}
+
+/// Where the two spaces of the old generation start.
+pub fn old_spaces() -> [u64; 2] {
+    [2, 3].map(|number| area(number) + (1 << 30))
+}
+
 impl Heap {
     /// Sets up the heap and the stack. With `stress`, every allocation collects.
     pub fn new(stress: bool) -> (Self, Registers) {
-        // Each region that can grow has address space for the whole budget, so none runs into the next.
-        let spacing = (budget::limit() + 1).next_multiple_of(4 << 30);
-        let [barrier_start, _, stack_base] = [0, 1, 2].map(|n| (4 << 30) + n * spacing);
+        let ([barrier_start, stack_base], [old, spare_old]) = ([0, 2].map(area), old_spaces());
         stack::create(stack_base);
         region::commit(NURSERY_END..NURSERY_END + PAGE);
         region::commit(REMEMBERED_TOP..REMEMBERED_TOP + PAGE);
@@ -84,8 +92,8 @@ impl Heap {
             allocation_start: NURSERY_END,
             survivors: Space::at(YOUNG_START),
             spare_survivors: Space::at(UPPER_SURVIVORS),
-            old: Space::at(stack_base + (1 << 30)),
-            spare_old: Space::at(stack_base + (1 << 30) + spacing),
+            old: Space::at(old),
+            spare_old: Space::at(spare_old),
             major_threshold: 0,
             barrier_start,
             barrier_end: barrier_start,

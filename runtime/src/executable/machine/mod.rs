@@ -24,7 +24,7 @@ use self::arithmetic::Servers;
 pub use self::copy::is_young;
 use self::enter::Registers;
 use self::heap::Heap;
-pub use self::heap::{Survivor, Weak};
+pub use self::heap::{Survivor, Weak, old_spaces};
 pub use self::input::Input;
 pub use self::object::Object;
 use super::descriptor;

@@ -44,7 +44,7 @@ pub fn lowest_sealed() -> u64 {
     LOWEST_SEALED.get()
 }
 
-extern "C" fn on_fault(_: i32, facts: &SignalFacts) {
+extern "C" fn on_fault(_: i32, facts: &SignalFacts, _: &linux::SignalContext) {
     let (address, base, lowest) = (facts.address, BASE.get(), LOWEST_MAPPED.get());
     if (lowest - PAGE..lowest).contains(&address) {
         if is_fixed() {

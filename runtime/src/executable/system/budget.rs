@@ -7,7 +7,7 @@ use birbc_notation::quantity::ByteSize;
 
 use super::linux::{self, File};
 use super::statistics::STATISTICS;
-use super::{Shared, finish};
+use super::{Shared, console, finish};
 use crate::cgroup;
 use crate::status::Status;
 
@@ -41,12 +41,14 @@ pub fn left() -> u64 {
 pub fn charge(bytes: u64) {
     if bytes > left() {
         let (limit, hint) = (ByteSize(limit()), if HAS_NEW_KNOTS.get() != 0 { KNOT_HINT } else { "" });
-        finish::fail(
+        finish::begin_failure(
             Status::Exhausted,
             format_args!(
-                "out of memory: the program needs more than {limit}; --max-memory sets the limit{hint}"
+                "error: out of memory: the program needs more than {limit}; --max-memory sets the limit"
             ),
         );
+        console::report(format_args!("{hint}"));
+        finish::end_failure();
     }
     CHARGED.add(bytes);
     STATISTICS.peak_memory.set(STATISTICS.peak_memory.get().max(CHARGED.get()));

@@ -5,6 +5,7 @@ use core::fmt::{self, Write};
 use super::Shared;
 use super::linux::{self, Errno, File};
 use super::statistics::STATISTICS;
+use crate::executable::descriptor::{self, Moment};
 use crate::status::Status;
 
 /// The last byte of standard output, or a newline once standard error has begun a line of its own.
@@ -14,7 +15,10 @@ static LAST_BYTE: Shared = Shared::new(b'\n' as u64);
 pub fn write(bytes: &[u8]) {
     match File::OUTPUT.write_all(bytes) {
         Ok(()) => bytes.last().into_iter().for_each(|&last| LAST_BYTE.set(last.into())),
-        Err(Errno::BROKEN_PIPE) => linux::exit(Status::Success as u8),
+        Err(Errno::BROKEN_PIPE) => {
+            descriptor::profile(Moment::Exit);
+            linux::exit(Status::Success as u8)
+        }
         Err(error) => {
             report(format_args!("error: cannot write to standard output: {error}\n"));
             exit(Status::Usage as u8)
@@ -37,6 +41,7 @@ pub fn report(text: fmt::Arguments<'_>) {
 }
 
 pub fn exit(status: u8) -> ! {
+    descriptor::profile(Moment::Exit);
     if STATISTICS.wanted.get() != 0 {
         report(format_args!("{STATISTICS}"));
     }

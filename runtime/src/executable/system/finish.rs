@@ -2,8 +2,12 @@
 
 use core::fmt;
 
-use super::{console, output};
+use super::{Shared, console, output};
+use crate::executable::descriptor::{self, Moment};
 use crate::status::Status;
+
+/// The status of the failure that is being reported, or zero.
+static FAILURE: Shared = Shared::new(0);
 
 pub fn succeed() -> ! {
     with_status(Status::Success as u8)
@@ -20,7 +24,24 @@ pub fn fail(status: Status, cause: fmt::Arguments<'_>) -> ! {
 }
 
 pub fn fail_with_line(status: Status, line: fmt::Arguments<'_>) -> ! {
+    begin_failure(status, line);
+    end_failure()
+}
+
+/// Leaves the line open for details. Finding those may fail too, which just ends it.
+pub fn begin_failure(status: Status, line: fmt::Arguments<'_>) {
+    if FAILURE.get() != 0 {
+        end_failure()
+    }
     output::flush();
-    console::report(format_args!("{line}\n"));
-    console::exit(status as u8)
+    FAILURE.set(status as u64);
+    console::report(line);
+    if status == Status::Exhausted {
+        descriptor::profile(Moment::Limit);
+    }
+}
+
+pub fn end_failure() -> ! {
+    console::report(format_args!("\n"));
+    console::exit(FAILURE.get() as u8)
 }

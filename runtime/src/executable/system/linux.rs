@@ -218,7 +218,8 @@ pub fn mapping_limit() -> u64 {
     soft_limit(DATA).min(soft_limit(ADDRESS_SPACE))
 }
 
-const MONOTONIC: u64 = 1;
+pub const MONOTONIC: u64 = 1;
+pub const CPU_TIME: u64 = 2;
 
 /// The time on a clock that never goes back.
 pub fn now() -> Duration {
@@ -229,10 +230,10 @@ pub fn now() -> Duration {
 }
 
 /// Makes a timer that raises `signal`, and returns its number.
-pub fn new_timer(signal: Signal) -> Option<u64> {
+pub fn new_timer(clock: u64, signal: Signal) -> Option<u64> {
     let (event, mut timer) = ([0, signal as u64, 0, 0, 0, 0, 0, 0], 0_u64);
     // SAFETY: the kernel reads `event`, a `struct sigevent`, and writes four bytes of `timer`.
-    unsafe { call(TIMER_CREATE, [MONOTONIC, event.as_ptr() as u64, &raw mut timer as u64]) }.ok()?;
+    unsafe { call(TIMER_CREATE, [clock, event.as_ptr() as u64, &raw mut timer as u64]) }.ok()?;
     Some(timer)
 }
 
@@ -269,11 +270,13 @@ pub fn is_under_valgrind() -> bool {
 
 #[derive(Clone, Copy)]
 pub enum Signal {
+    Interrupt = 2,
     BadAddress = 11,
     BrokenPipe = 13,
     Alarm = 14,
     Urgent = 23,
     FileTooLarge = 25,
+    Profile = 27,
 }
 
 /// The start of a `siginfo_t`.
@@ -283,10 +286,18 @@ pub struct SignalFacts {
     pub address: u64,
 }
 
-pub type Handler = extern "C" fn(i32, &SignalFacts);
+/// The start of a `ucontext_t`.
+#[repr(C)]
+pub struct SignalContext {
+    before: [u64; if cfg!(target_arch = "x86_64") { 21 } else { 55 }],
+    pub instruction: u64,
+}
+
+pub type Handler = extern "C" fn(i32, &SignalFacts, &SignalContext);
 
 /// Without a handler the signal is ignored. A handler can be interrupted by its own signal.
-pub fn on_signal(signal: Signal, handler: Option<Handler>) {
+/// Returns whether the signal was ignored before.
+pub fn on_signal(signal: Signal, handler: Option<Handler>) -> bool {
     const IGNORE: u64 = 1;
     const WITH_FACTS: u64 = 4;
     const HAS_RESTORER: u64 = 0x0400_0000;
@@ -297,12 +308,25 @@ pub fn on_signal(signal: Signal, handler: Option<Handler>) {
     let handler = handler.map_or(IGNORE, |handler| handler as usize as u64);
     let flags = WITH_FACTS | HAS_RESTORER | RESTART_CALLS | NOT_BLOCKED;
     let action = [handler, flags, return_from_handler as *const () as u64, 0];
-    let signals = 1_u64 << (signal as u64 - 1);
-    // SAFETY: the kernel only reads `action`, a `struct sigaction`, and `signals`, a signal set.
+    let (signals, mut before) = (1_u64 << (signal as u64 - 1), [0_u64; 4]);
+    // SAFETY: `action` and `before` are each a `struct sigaction`, and `signals` is a signal set.
     unsafe {
-        let _ = call(SIGACTION, [signal as u64, action.as_ptr() as u64, 0, 8]);
+        let _ = call(SIGACTION, [signal as u64, action.as_ptr() as u64, before.as_mut_ptr() as u64, 8]);
         let _ = call(SIGPROCMASK, [UNBLOCK, &raw const signals as u64, 0, 8]);
     }
+    before[0] == IGNORE
+}
+
+/// Ends the process as the signal does without a handler, which is what a shell looks for.
+pub fn die_by(signal: Signal) {
+    const GETPID: Call = Call(39, 172);
+    const KILL: Call = Call(62, 129);
+    // SAFETY: the kernel only reads the zeros, which are the default `struct sigaction`.
+    let _ = unsafe {
+        call(SIGACTION, [signal as u64, [0_u64; 4].as_ptr() as u64, 0, 8])
+            .and(call(GETPID, []))
+            .and_then(|process| call(KILL, [process, signal as u64]))
+    };
 }
 
 #[unsafe(naked)]

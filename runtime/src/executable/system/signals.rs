@@ -4,7 +4,7 @@ use core::time::Duration;
 
 use birbc_notation::quantity::Seconds;
 
-use super::linux::{self, Signal, SignalFacts};
+use super::linux::{self, Signal, SignalContext, SignalFacts};
 use super::statistics::STATISTICS;
 use super::{Shared, finish, output};
 use crate::status::Status;
@@ -27,7 +27,7 @@ pub fn start_timer(timeout: Option<Duration>) {
         TIMEOUT_NANOS.set(timeout.as_nanos() as u64);
     }
     // The alarm is the parent's to set, so it is the last resort. Debuggers pass both signals on in silence.
-    let timer = linux::new_timer(Signal::Urgent);
+    let timer = linux::new_timer(linux::MONOTONIC, Signal::Urgent);
     TIMER.set(timer.map_or(0, |timer| timer + 1));
     linux::on_signal(if timer.is_some() { Signal::Urgent } else { Signal::Alarm }, Some(on_tick));
     tick_after(TICK.min(timeout.unwrap_or(TICK)));
@@ -37,7 +37,7 @@ fn tick_after(delay: Duration) {
     linux::set_timer(TIMER.get().checked_sub(1), delay);
 }
 
-extern "C" fn on_tick(_: i32, _: &SignalFacts) {
+extern "C" fn on_tick(_: i32, _: &SignalFacts, _: &SignalContext) {
     let timeout = Duration::from_nanos(TIMEOUT_NANOS.get());
     if let Some(left) = timeout.checked_sub(STATISTICS.elapsed()) {
         tick_after(TICK.min(left));
