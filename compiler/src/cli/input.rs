@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::failure::{Failure, Result};
 use super::{report, values};
-use crate::core::TermId;
+use crate::core::{Task, TermId};
 use crate::frontend::{Context, Language, Lowered, Numerals, decode};
 use crate::support::source::Input;
 
@@ -83,6 +83,14 @@ impl Loaded {
             Failure::fault(format!("{} has no expression", self.name))
                 .hint("this command takes the last expression of the program")
         })
+    }
+
+    /// That term as it is compiled, in which every closed definition still has its name.
+    pub fn term_with_names(&self) -> Result<TermId> {
+        match &self.lowered.program.task {
+            Task::Main(main) => Ok(main.term),
+            Task::Queries(_) => self.term(),
+        }
     }
 }
 

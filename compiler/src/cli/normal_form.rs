@@ -9,8 +9,10 @@ use birbc_runtime::status::Status;
 use super::build::BuildArguments;
 use super::failure::{Failure, Result};
 use super::report;
-use crate::core::{Main, NameId, Node, Program, Task, TermId, Terms};
+use super::run_flags::RunFlags;
+use crate::core::{Main, Program, Task, TermId, Terms};
 use crate::frontend::read_printed_bits;
+use crate::support::diagnostic::Diagnostic;
 use crate::support::source::Input;
 use crate::tools::transpile::{TooLarge, bind_constants, has_constants, standalone};
 
@@ -22,9 +24,8 @@ const DEFAULT_FLAGS: [&str; 2] = ["--timeout", "10"];
 pub struct ReductionArguments {
     #[command(flatten)]
     build: BuildArguments,
-    /// Flags for finding the normal form, such as --max-memory SIZE and --timeout SECONDS [default: --timeout 10]
-    #[arg(last = true)]
-    flags: Vec<OsString>,
+    #[command(flatten)]
+    flags: RunFlags,
 }
 
 /// A closed term of only lambdas, applications and variables.
@@ -35,24 +36,15 @@ pub struct PureTerm {
     pub free_names: Vec<String>,
 }
 
-impl PureTerm {
-    /// The term as it stands in the source.
-    pub fn unreduced(mut terms: Terms, term: TermId) -> Result<Self> {
-        let term = standalone(&mut terms, term)?;
-        let (term, names) = bind_constants(&mut terms, term, |_| true);
-        Ok(Self { free_names: spelt(&terms, &names), terms, term })
-    }
-}
-
 impl ReductionArguments {
     pub fn normal_form(&self, mut terms: Terms, mut term: TermId) -> Result<PureTerm> {
         let mut names = Vec::new();
         // BLC has no names, but as variables they come through it. Only a program that has some can pay for this.
         if has_constants(&terms, term) {
             term = standalone(&mut terms, term)?;
-            (term, names) = bind_constants(&mut terms, term, |node| matches!(node, Node::Constant(_)));
+            (term, names) = bind_constants(&mut terms, term);
         }
-        let free_names = spelt(&terms, &names);
+        let free_names = names.iter().map(|&name| terms.name(name).to_owned()).collect();
         let bits =
             self.run(&Program { terms, task: Task::Main(Main::new(term, IoMode::None, Format::Blc)) })?;
         let (terms, term) = read_printed_bits(&bits.bytes).ok_or(TooLarge::Nodes)?;
@@ -61,7 +53,7 @@ impl ReductionArguments {
 
     fn run(&self, program: &Program) -> Result<Input> {
         let fixed = ["--io", "none", "--format", "blc"].map(OsString::from);
-        let flags = [&DEFAULT_FLAGS.map(OsString::from)[..], &self.flags, &fixed].concat();
+        let flags = [&DEFAULT_FLAGS.map(OsString::from)[..], &self.flags.all(), &fixed].concat();
         let (child, output) = self.build.executable(program)?.start(flags)?;
         // This closes the pipe, which ends a program that has more to print.
         let read = Input::read("the normal form".to_owned(), None, output);
@@ -76,13 +68,16 @@ impl ReductionArguments {
             return Err(Failure::fault("the normal form has a `#eq` that lacks an operand")
                 .hint("`birbc reduce` prints it"));
         }
-        String::from_utf8_lossy(&ended.stderr).lines().for_each(report::remark);
-        Failure::unless_success(ended.status).map(|()| bits)
+        // The program's error becomes ours, for a caller that can do without a normal form.
+        let mut outcome = Failure::unless_success(ended.status);
+        for line in String::from_utf8_lossy(&ended.stderr).lines() {
+            match (line.strip_prefix("error: "), &mut outcome) {
+                (Some(message), Err(failure)) => failure.diagnostics.push(Diagnostic::new(message)),
+                _ => report::remark(line),
+            }
+        }
+        outcome.map(|()| bits)
     }
-}
-
-fn spelt(terms: &Terms, names: &[NameId]) -> Vec<String> {
-    names.iter().map(|&name| terms.name(name).to_owned()).collect()
 }
 
 impl From<TooLarge> for Failure {

@@ -19,6 +19,19 @@ pub fn print_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Resul
     write(&mut out).and_then(|()| out.flush()).map_err(|error| Failure::io("cannot write the output", &error))
 }
 
+#[derive(Clone, Copy)]
+pub struct TerminalSize {
+    pub columns: usize,
+    pub rows: usize,
+}
+
+/// Nothing unless standard output is a terminal. One that does not tell its size has the classic one.
+pub fn terminal_size() -> Option<TerminalSize> {
+    let size = rustix::termios::tcgetwinsize(io::stdout()).ok()?;
+    let or = |told: u16, classic| if told == 0 { classic } else { told.into() };
+    Some(TerminalSize { columns: or(size.ws_col, 80), rows: or(size.ws_row, 24) })
+}
+
 /// Where a result goes: `-` is standard output.
 pub struct Destination(PathBuf);
 

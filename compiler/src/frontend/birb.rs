@@ -22,7 +22,9 @@ pub const LANGUAGE: Language = Language {
 
 fn lower(input: &Input, _: &Context) -> Result<Lowered, Diagnostics> {
     let source = decode(input)?;
-    let (terms, term) = read(&source)?;
+    let has_emoji = source.text.chars().any(|letter| bird_number(letter).is_some());
+    let by_name = (input.path.is_none() && !has_emoji).then(|| session::Aviary::new().named_row(&source));
+    let (terms, term) = by_name.flatten().unwrap_or_else(|| read(&source))?;
     let program = Program { terms, task: Task::Main(Main::new(term, IoMode::None, Format::Birb)) };
     Ok(Lowered { notes: bracket_notes(&source, first_bracket(&source.text)), ..program.into() })
 }

@@ -4,12 +4,14 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 use std::{env, thread};
 
+use birbc_notation::modes::Format;
 use birbc_runtime::status::Status;
 
-use super::host::{CHECK_CTRL_C_EVERY, Output};
-use super::vocabulary::{Argument, Vocabulary};
+use super::host::{CHECK_CTRL_C_EVERY, Output, View};
+use super::vocabulary::{Argument, OWN_FORMAT, Vocabulary, format_names};
 use super::{Repl, exit};
 use crate::frontend::Language;
+use crate::frontend::session::Action;
 use crate::frontend::spelling::did_you_mean;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::failure::{Failure, Result};
@@ -30,6 +32,16 @@ const COMMANDS: &[Command] = &[
         help: "Load it whenever it changes, until Ctrl-C" },
     Command { name: ":time", argument: Argument::Term, run: Repl::time,
         help: "Show how long the term takes to run" },
+    Command { name: ":steps", argument: Argument::Term, run: |repl, term| repl.view(term, View::Steps),
+        help: "Show each step of its reduction" },
+    Command { name: ":draw", argument: Argument::Term, run: |repl, term| repl.view(term, View::Diagram),
+        help: "Draw it as a Tromp diagram" },
+    Command { name: ":all", argument: Argument::None, run: Repl::show_all,
+        help: "Print all of the answer that stopped after a screenful" },
+    Command { name: ":format", argument: Argument::Format, run: Repl::change_format,
+        help: "Change how normal forms are printed; `default` is the language's own way" },
+    Command { name: ":defs", argument: Argument::None, run: Repl::list_definitions,
+        help: "List this language's definitions" },
     Command { name: ":lang", argument: Argument::Language, run: Repl::change_language,
         help: "Change the language; each keeps its definitions" },
     Command { name: ":doc", argument: Argument::Query, run: Repl::doc,
@@ -49,6 +61,7 @@ impl Command {
             Argument::Term => " TERM",
             Argument::File => " FILE",
             Argument::Language => " [LANG]",
+            Argument::Format => " [FORMAT]",
             Argument::Query => " [QUERY]",
         };
         format!("{}{argument}", self.name)
@@ -61,9 +74,12 @@ impl Repl {
         let (word, rest) = line.text.split_once([' ', '\t']).unwrap_or((&line.text, ""));
         let is_command = (word.strip_prefix(':'))
             .is_some_and(|name| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphabetic()));
-        if !is_command || self.session().commands().contains(&word) {
+        if !is_command {
+            return self.enter(line, Output::Screenful).map(drop);
+        } else if self.session().commands().contains(&word) {
+            // These choose their own formats.
             let actions = self.ask(|session| session.enter(line))?;
-            return self.perform(actions, Output::Shown).map(drop);
+            return self.perform(actions, View::Result, Output::Screenful).map(drop);
         }
         let error = |message: String| Diagnostic::new(message).at(line, 0..word.len());
         let Some(command) = COMMANDS.iter().find(|command| command.name == word) else {
@@ -117,15 +133,55 @@ impl Repl {
         self.host.print(&Language::search_library(&query.text, &self.context)?)
     }
 
+    fn change_format(&mut self, name: &Source) -> Result {
+        if name.text.is_empty() {
+            return self.host.print(&format!("{}\n", self.format.map_or(OWN_FORMAT, Format::name)));
+        }
+        let name = name.text.to_ascii_lowercase();
+        if !format_names().any(|known| known == name) {
+            let known: Vec<_> = format_names().collect();
+            let failure = Failure::fault(format!("there is no format `{name}`"));
+            return Err(failure.hint(format!("choose one of {}", known.join(", "))));
+        }
+        self.format = Format::from_name(&name);
+        Ok(())
+    }
+
+    fn view(&mut self, term: &Source, view: View) -> Result {
+        let actions = self.ask(|session| session.enter(term))?;
+        if !actions
+            .iter()
+            .any(|action| matches!(action, Action::Run(program) if program.only_term().is_some()))
+        {
+            return Err(Diagnostic::new("this is not one term").at(term, 0..term.text.len()).into());
+        }
+        self.perform(actions, view, Output::Screenful).map(drop)
+    }
+
+    fn show_all(&mut self, _: &Source) -> Result {
+        let (program, view) =
+            self.cut.clone().ok_or_else(|| Failure::fault("no answer has been cut short"))?;
+        let actions = vec![Action::Run(program)];
+        let actions = if view == View::Result { self.formatted(actions) } else { actions };
+        self.perform(actions, view, Output::Whole).map(drop)
+    }
+
+    /// On a terminal several names share a line, and else each has its own.
+    fn list_definitions(&mut self, _: &Source) -> Result {
+        let mut names = self.session().names();
+        names.sort();
+        let separator = if self.is_interactive { "  " } else { "\n" };
+        self.host.print(&if names.is_empty() { String::new() } else { names.join(separator) + "\n" })
+    }
+
     fn free(&mut self, _: &Source) -> Result {
         self.sessions.remove(self.language.name);
         Ok(())
     }
 
     fn time(&mut self, term: &Source) -> Result {
-        let output = if self.session().shows_timed_results() { Output::Shown } else { Output::Hidden };
-        let actions = self.ask(|session| session.enter(term))?;
-        let time = self.perform(actions, output)?;
+        let output = if self.session().shows_timed_results() { Output::Screenful } else { Output::Hidden };
+        let time = self.enter(term, output)?;
         self.host.print(&format!("{:.6} seconds\n", time.as_secs_f64()))
     }
 
@@ -173,7 +229,7 @@ impl Repl {
         let before = self.language;
         self.language = Language::by_extension(path).unwrap_or(before);
         let actions = self.ask(|session| session.load(&input)).inspect_err(|_| self.language = before)?;
-        self.perform(actions, Output::Shown).map(drop)
+        self.perform(self.formatted(actions), View::Result, Output::Screenful).map(drop)
     }
 }
 

@@ -12,16 +12,34 @@ use crate::support::source::Input;
 /// How long anything that waits may leave Ctrl-C unanswered.
 pub const CHECK_CTRL_C_EVERY: Duration = Duration::from_millis(20);
 
-/// What becomes of the result that a program prints.
+/// What is shown of a query.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum View {
+    /// What it prints when it is compiled and run.
+    Result,
+    /// These two need a program of [one term](Program::only_term).
+    Steps,
+    Diagram,
+}
+
+/// How much of that is printed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Output {
-    Shown,
+    Whole,
+    /// On a terminal, what fits on it. Elsewhere the whole.
+    Screenful,
     Hidden,
 }
 
+pub struct Shown {
+    /// How long the program ran.
+    pub time: Duration,
+    /// Whether there was more than a screenful.
+    pub is_cut: bool,
+}
+
 pub trait Host {
-    /// Compiles and runs `program`, and returns how long it ran.
-    fn run(&self, program: &Program, output: Output) -> Result<Duration>;
+    fn show(&self, program: &Program, view: View, output: Output) -> Result<Shown>;
 
     /// Reports each test that does not pass, and fails if there is one.
     fn test(&self, suite: &Suite) -> Result;

@@ -9,15 +9,17 @@ use std::io::{self, BufRead, Read};
 use std::rc::Rc;
 use std::time::Duration;
 
+use birbc_notation::modes::Format;
 use birbc_runtime::status::Status;
 use rustc_hash::FxHashMap;
 
+use crate::core::Program;
 use crate::frontend::session::{Action, Reply, Session};
 use crate::frontend::{Context, Language, decode};
 use crate::support::failure::{Failure, Result};
 use crate::support::source::{Input, MOST_SOURCE_BYTES, Source};
 use editor::{Editor, Typed};
-pub use host::{CHECK_CTRL_C_EVERY, Host, Output};
+pub use host::{CHECK_CTRL_C_EVERY, Host, Output, Shown, View};
 
 pub struct Repl {
     host: Rc<dyn Host>,
@@ -25,6 +27,10 @@ pub struct Repl {
     /// By the name of the language, so that its definitions are still there after a change and back.
     sessions: FxHashMap<&'static str, Box<dyn Session>>,
     context: Context,
+    /// What `:format` has chosen in the place of each language's own.
+    format: Option<Format>,
+    /// The latest query that had more than a screenful, for `:all`.
+    cut: Option<(Program, View)>,
     is_interactive: bool,
     /// How many have been read.
     lines: usize,
@@ -37,16 +43,21 @@ fn exit() -> Failure {
 
 impl Repl {
     pub fn new(host: Rc<dyn Host>, language: &'static Language, context: Context) -> Self {
-        Self { host, language, sessions: FxHashMap::default(), context, is_interactive: false, lines: 0 }
+        let sessions = FxHashMap::default();
+        Self { host, language, sessions, context, format: None, cut: None, is_interactive: false, lines: 0 }
     }
 
-    /// Prompts for lines on the terminal. Ctrl-C stops only the line that is running.
-    pub fn converse(mut self) -> Result {
+    /// Loads `file`, and prompts for lines on the terminal. Ctrl-C stops only the line that is running.
+    pub fn converse(mut self, file: Option<Input>) -> Result {
         self.is_interactive = true;
         self.host.catch_ctrl_c();
         let mut editor = Editor::new()?;
         let version = env!("CARGO_PKG_VERSION");
         self.host.print(&format!("birbc {version}. Type :help for help, and exit or Ctrl-D to leave.\n"))?;
+        if let Some(file) = file {
+            let outcome = self.load_input(&file);
+            self.survive(outcome)?;
+        }
         loop {
             let text = match editor.read(&format!("{}> ", self.language.name), self.vocabulary())? {
                 Typed::Text(text) => text,
@@ -60,22 +71,33 @@ impl Repl {
             self.host.catch_ctrl_c();
             // Several lines come at once when they are pasted.
             for line in text.lines() {
-                match self.line(line.as_bytes()) {
-                    _ if self.host.caught_ctrl_c() => {
-                        self.host.print("\ninterrupted\n")?;
-                        break;
-                    }
-                    Err(failure) if failure.status == Status::Success => return Ok(()),
-                    Err(failure) => self.host.report(&failure),
-                    Ok(()) => {}
+                let outcome = self.line(line.as_bytes());
+                self.survive(outcome)?;
+                if self.host.caught_ctrl_c() {
+                    break;
                 }
             }
         }
     }
 
+    /// Says how a line went wrong, and fails only if it ends the REPL.
+    fn survive(&self, outcome: Result) -> Result {
+        match outcome {
+            _ if self.host.caught_ctrl_c() => self.host.print("\ninterrupted\n"),
+            Err(failure) if failure.status != Status::Success => {
+                self.host.report(&failure);
+                Ok(())
+            }
+            other => other,
+        }
+    }
+
     /// Goes on after a line that fails, and ends with the status of the first such. Ctrl-C ends it all.
-    pub fn follow_script(mut self) -> Result {
-        let mut outcome = Ok(());
+    pub fn follow_script(mut self, file: Option<Input>) -> Result {
+        let mut outcome = file.map_or(Ok(()), |file| self.load_input(&file)).map_err(|failure| {
+            self.host.report(&failure);
+            Failure::silent(failure.status)
+        });
         loop {
             let mut line = Vec::new();
             let length = (io::stdin().lock().take(MOST_SOURCE_BYTES).read_until(b'\n', &mut line))
@@ -123,15 +145,44 @@ impl Repl {
         }
     }
 
+    fn load_input(&mut self, input: &Input) -> Result {
+        let actions = self.ask(|session| session.load(input))?;
+        self.perform(self.formatted(actions), View::Result, Output::Screenful).map(drop)
+    }
+
+    /// Gives a line to the language.
+    fn enter(&mut self, line: &Source, output: Output) -> Result<Duration> {
+        let actions = self.ask(|session| session.enter(line))?;
+        self.perform(self.formatted(actions), View::Result, output)
+    }
+
+    fn formatted(&self, mut actions: Vec<Action>) -> Vec<Action> {
+        for action in &mut actions {
+            if let (Action::Run(program), Some(format)) = (action, self.format) {
+                program.set_format(format);
+            }
+        }
+        actions
+    }
+
     /// Returns how long the programs ran.
-    fn perform(&self, actions: Vec<Action>, output: Output) -> Result<Duration> {
+    fn perform(&mut self, actions: Vec<Action>, view: View, output: Output) -> Result<Duration> {
         let mut time = Duration::ZERO;
         for action in actions {
             match action {
                 Action::Confirm(_) if !self.is_interactive => {}
                 Action::Confirm(line) | Action::Print(line) => self.host.print(&(line + "\n"))?,
                 Action::Note(notes) => self.host.note(&notes),
-                Action::Run(program) => time += self.host.run(&program, output)?,
+                Action::Run(program) => {
+                    let shown = self.host.show(&program, view, output)?;
+                    time += shown.time;
+                    if shown.is_cut {
+                        let size =
+                            if view == View::Result { ", and `:format size` only measures it" } else { "" };
+                        self.host.print(&format!("… there is more: `:all` prints it all{size}\n"))?;
+                        self.cut = Some((program, view));
+                    }
+                }
                 Action::Test(suite) => self.host.test(&suite)?,
             }
         }

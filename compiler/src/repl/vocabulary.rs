@@ -1,5 +1,6 @@
 //! The words that can be typed at the prompt, and completing them with Tab.
 
+use birbc_notation::modes::Format;
 use rustyline::Context;
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 
@@ -12,7 +13,15 @@ pub enum Argument {
     Term,
     File,
     Language,
+    Format,
     Query,
+}
+
+/// What `:format` calls the language's own.
+pub const OWN_FORMAT: &str = "default";
+
+pub fn format_names<'a>() -> impl Iterator<Item = &'a str> + Clone {
+    Format::ALL.iter().map(|format| format.name()).chain([OWN_FORMAT])
 }
 
 pub struct Vocabulary {
@@ -43,6 +52,7 @@ impl Completer for Vocabulary {
         Ok(match command.map(|&(_, argument)| argument) {
             Some(Argument::File) => FilenameCompleter::new().complete_path(line, cursor)?,
             Some(Argument::Language) => complete_word(typed, LANGUAGES.iter().map(|language| language.name)),
+            Some(Argument::Format) => complete_word(typed, format_names()),
             None if typed.starts_with(':') && !typed.contains(' ') => {
                 complete_word(typed, self.commands.iter().map(|&(name, _)| name))
             }

@@ -3,4 +3,7 @@
 pub mod birds;
 pub mod draw;
 pub mod golf;
+#[cfg(test)]
+mod random_terms;
+pub mod steps;
 pub mod transpile;

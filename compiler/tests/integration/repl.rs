@@ -156,6 +156,35 @@ fn time_follows_the_result_and_stands_alone_in_bruijn() {
     assert_eq!(lines, ["🕊", "time", "time"]);
 }
 
+#[test]
+fn a_file_is_loaded_first_and_chooses_the_language() {
+    assert_eq!(script(&["two.lam"], &[":defs", "two"]).success(), "four\nmain\ntwo\nλa.λb.a (a b)\n");
+    assert_eq!(script(&["dove.birb", "--lang", "birb"], &[":lang"]).success(), "🕊\nbirb\n");
+    assert_eq!(script(&["faulty.oiseau"], &["K"]).exits(1).text(), "^ab.a\n");
+    assert!(script(&["missing.lam"], &["K"]).failure(2).contains("cannot read missing.lam"));
+}
+
+#[test]
+fn a_format_holds_in_every_language_but_not_for_other_kinds_of_answer() {
+    let lines = [":format blc", "🐥", ":lang oiseau", "K", "`<hi>I", ":format", ":format default", "K"];
+    assert_eq!(script(&[], &lines).success(), "0000110\n0000110\nhi\n^ab.a\nblc\n^ab.a\n");
+    assert_eq!(
+        script(&["--lang", "bruijn"], &[":format lambda", ":length [0]", "[0]"]).success(),
+        "4\n4\nλa.a\n"
+    );
+    assert!(script(&[], &[":format hex"]).failure(1).contains("choose one of birb"));
+}
+
+#[test]
+fn steps_and_diagrams_see_the_definitions() {
+    let lines =
+        ["zero = kestrel identity", ":steps identity zero", ":lang lambo", "let id λx.x", ":draw id f"];
+    let expected = "(🐦 zero)\n(🐥 🐦)\n[🐦]\n━━┯ f\n┯ │\n├─┘\n╵\n";
+    assert_eq!(script(&[], &lines).success(), expected);
+    assert!(script(&["--lang", "oiseau"], &[":steps `<hi>I"]).failure(1).contains("not one term"));
+    script(&[], &[":steps 🦜🦜"]).exits(3);
+}
+
 /// The REPL with a pseudo-terminal as its controlling terminal, so that Ctrl-C is a real signal.
 struct Prompt {
     repl: Child,
@@ -196,13 +225,13 @@ impl Prompt {
         terminal
     }
 
-    /// Skips what is shown, up to and with `text`.
+    /// Skips what is shown, up to and with `text`. Returns how many bytes came before that.
     #[track_caller]
-    fn expect(&mut self, text: &str) {
+    fn expect(&mut self, text: &str) -> usize {
         loop {
             if let Some(start) = self.unread.windows(text.len()).position(|shown| shown == text.as_bytes()) {
                 self.unread.drain(..start + text.len());
-                return;
+                return start;
             }
             match self.screen.recv_timeout(Duration::from_secs(60)) {
                 Ok(bytes) => self.unread.extend(bytes),
@@ -214,7 +243,7 @@ impl Prompt {
     #[track_caller]
     fn press(&mut self, keys: &str, replies: &[&str]) {
         self.keyboard.write_all(keys.as_bytes()).unwrap();
-        replies.iter().for_each(|reply| self.expect(reply));
+        replies.iter().for_each(|reply| _ = self.expect(reply));
     }
 }
 
@@ -267,6 +296,24 @@ fn ctrl_c_ends_a_query_and_loses_nothing() {
     terminal.press("dove2\r", &["\n🕊\r\n", "birb> "]);
     terminal.press(CTRL_D, &[]);
     assert!(terminal.repl.wait().unwrap().success());
+}
+
+#[test]
+fn an_endless_or_huge_answer_stops_after_a_screenful() {
+    let scratch = Scratch::new();
+    let mut terminal = Prompt::open(&scratch);
+    let mut stops = |line: &str, start: &str| {
+        terminal.press(line, &[start]);
+        let shown = terminal.expect("`:all` prints it all");
+        assert!((1_000..40 * 120 * 4).contains(&shown), "{line}: {shown} bytes");
+    };
+    stops("sage\r", "[(0 (0 (0");
+    stops(":steps sage\r", "\n[");
+    // These print nothing until they have the whole term.
+    stops(":lang bruijn\r[[1 (0 0)] [1 (0 0)]]\r", "[(0 (0 (0");
+    stops(":lang oiseau\r(^x.f(xx))(^x.f(xx))\r", "f (f (f");
+    stops("3000\r", "a(a(a");
+    terminal.press(":all\r", &[&format!("(ab{}\r\n", ")".repeat(2_999)), "oiseau> "]);
 }
 
 #[test]

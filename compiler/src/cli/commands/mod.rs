@@ -9,6 +9,7 @@ mod golf;
 mod reduce;
 mod repl;
 mod run;
+mod steps;
 mod test;
 mod transpile;
 
@@ -36,6 +37,8 @@ commands! {
     Run(run),
     /// Print a program's term and its normal form
     Reduce(reduce),
+    /// Print a program's term after each step of its reduction
+    Steps(steps),
     /// Run the `:test` lines of bruijn files
     Test(test),
     /// Search the bruijn library by name, by words or by type
@@ -44,7 +47,7 @@ commands! {
     Transpile(transpile),
     /// Draw a program's term as a Tromp diagram
     Draw(draw),
-    /// Find the shortest Birb program with the same normal form
+    /// Find the shortest equal program, in birds or in bits of BLC
     Golf(golf),
     /// Search all Birb programs of up to N birds for the longest normal form
     Busy(busy),

@@ -1,7 +1,5 @@
 //! `birbc reduce`: print a program's term and its normal form.
 
-use std::ffi::OsString;
-
 use birbc_notation::answer;
 use birbc_notation::modes::{Format, IoMode};
 use birbc_notation::{BlcPrinter, DeBruijnPrinter, LambdaPrinter, Names, Printer, Token};
@@ -9,6 +7,7 @@ use birbc_notation::{BlcPrinter, DeBruijnPrinter, LambdaPrinter, Names, Printer,
 use crate::cli::build::BuildArguments;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::input::InputArguments;
+use crate::cli::run_flags::RunFlags;
 use crate::cli::{output, values};
 use crate::core::{Main, Program, Query, Style, Task, TermId, Terms};
 use crate::tools::transpile;
@@ -17,7 +16,7 @@ const EXAMPLES: &str = "\
 Examples:
   birbc reduce -e 🐧🐧
   birbc reduce two.blc --format lambda
-  birbc reduce -e 🦜🦜 -- --timeout 1";
+  birbc reduce -e 🦜🦜 --timeout 1";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -29,9 +28,8 @@ pub struct Arguments {
     format: Option<Format>,
     #[command(flatten)]
     build: BuildArguments,
-    /// Flags for the reduction, such as --max-memory SIZE, --timeout SECONDS and --stats
-    #[arg(last = true)]
-    flags: Vec<OsString>,
+    #[command(flatten)]
+    flags: RunFlags,
 }
 
 pub fn run(Arguments { input, format, build, flags }: Arguments) -> Result {
@@ -42,7 +40,7 @@ pub fn run(Arguments { input, format, build, flags }: Arguments) -> Result {
     let input = written_out(terms.clone(), term, &task)?;
     let executable = build.executable(&Program { terms, task })?;
     output::print([b"input: ", input.trim_ascii_end(), b"\nreduced: "].concat())?;
-    Err(executable.replace_this_process(&flags))
+    Err(executable.replace_this_process(&flags.all()))
 }
 
 /// The task that prints the normal form of `term`, the one term of `task`.

@@ -10,7 +10,7 @@ use crate::cli::failure::{Failure, Result};
 use crate::cli::input::InputArguments;
 use crate::cli::output::Destination;
 use crate::cli::{report, values};
-use crate::core::Task;
+use crate::core::{Program, Task};
 use crate::frontend::{Language, adapt};
 use crate::tools::transpile::{self, Error, Notation};
 
@@ -59,13 +59,17 @@ pub fn run(Arguments { input, to, output, io, from_io }: Arguments) -> Result {
     }
     let text =
         transpile::transpile(&mut program.terms, term, to).map_err(|error| refusal(&name, to, &error))?;
-    if main.is_some_and(|main| !main.embedded_input.is_empty()) {
-        report::remark(format_args!("the input that follows the term in {name} is left out"));
-    }
+    remark_on_embedded_input(&program, &name);
     if let Some(note) = note_on_modes(own_io, io, to) {
         report::remark(format_args!("note: {note}"));
     }
     destination.write(text)
+}
+
+pub fn remark_on_embedded_input(program: &Program, name: &str) {
+    if matches!(&program.task, Task::Main(main) if !main.embedded_input.is_empty()) {
+        report::remark(format_args!("the input that follows the term in {name} is left out"));
+    }
 }
 
 fn notation_of(path: &Path) -> Option<Notation> {

@@ -40,6 +40,10 @@ fn is_name_letter(letter: char) -> bool {
     letter.is_alphanumeric() || matches!(letter, '_' | '\'')
 }
 
+fn is_slip(word: &str) -> bool {
+    did_you_mean(word, BIRDS.map(|bird| bird.name)).is_some()
+}
+
 impl Aviary {
     pub fn new() -> Self {
         let mut terms = Terms::default();
@@ -48,6 +52,13 @@ impl Aviary {
             [bird.name].into_iter().chain(picture(bird.emoji)).map(move |name| (name.to_owned(), term))
         });
         Self { terms, birds, names: names.collect() }
+    }
+
+    /// The row of a text without emoji. Nothing if no word of it is a bird's name, or a slip for one.
+    pub fn named_row(mut self, source: &Source) -> Option<Result<(Terms, TermId), Diagnostic>> {
+        let is_meant = |word: &str| self.names.contains_key(&word.to_lowercase()) || is_slip(word);
+        source.text.split(|letter| !is_name_letter(letter)).find(|word| is_meant(word))?;
+        Some(self.row(source, 0).map(|term| (self.terms, term)))
     }
 
     /// The term of the row that begins at `start`.
@@ -66,16 +77,18 @@ impl Aviary {
             start += word.len().max(first.len_utf8());
         }
         // Among emoji alone a word is a comment, as in a file, unless it looks like a slip for a bird.
-        let is_slip =
-            |word: &Span| did_you_mean(&line.text[word.clone()], BIRDS.map(|bird| bird.name)).is_some();
-        if let Some(word) = unknown.into_iter().find(|word| uses_names || row.is_empty() || is_slip(word)) {
+        if let Some(word) =
+            unknown.into_iter().find(|word| uses_names || row.is_empty() || is_slip(&line.text[word.clone()]))
+        {
             let name = &line.text[word.clone()];
             let hint = match line.text.contains(LAMBDAS) {
                 true => Some("Birb has no lambdas; `:lang lambda` reads them".to_owned()),
                 false => did_you_mean(name, self.names.keys().map(String::as_str)),
             };
             let error = Diagnostic::new(format!("no bird is called `{name}`")).at(line, word);
-            return Err(error.hint(hint.unwrap_or_else(|| "`:help` lists the birds".to_owned())));
+            return Err(
+                error.hint(hint.unwrap_or_else(|| "`:help` in `birbc repl` lists the birds".to_owned()))
+            );
         }
         stagger(&mut self.terms, &row).ok_or_else(|| no_birds(line))
     }

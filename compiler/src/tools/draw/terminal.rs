@@ -20,11 +20,11 @@ pub fn terminal(diagram: &Diagram) -> Result<String, TooLarge> {
     if u64::from(columns) * u64::from(rows) > MAX_CELLS {
         return Err(TooLarge::Cells { columns, rows });
     }
-    let mut text = String::new();
-    for (row, cells) in cells(diagram).chunks(columns as usize).enumerate() {
+    let (mut text, mut labels) = (String::new(), diagram.free_name_labels());
+    for cells in cells(diagram).chunks(columns as usize) {
         text.extend(cells.iter().flat_map(|&cell| [glyph(cell), gap(cell)]));
-        match diagram.labels.get(row) {
-            Some(label) => text.push_str(label),
+        match labels.next() {
+            Some(label) => text.push_str(&label),
             None => text.truncate(text.trim_end_matches(' ').len()),
         }
         text.push('\n');
@@ -35,7 +35,7 @@ pub fn terminal(diagram: &Diagram) -> Result<String, TooLarge> {
 fn cells(diagram: &Diagram) -> Vec<u8> {
     let mut cells = vec![0; (diagram.columns * diagram.rows) as usize];
     let mut mark = |column, row, what| cells[(row * diagram.columns + column) as usize] |= what;
-    diagram.trace(|line| match line {
+    diagram.trace(|_, line| match line {
         Line::Lambda { row, columns } => {
             (*columns.start()..*columns.end()).for_each(|column| mark(column, row, BAR | BAR_RIGHT));
             mark(*columns.end(), row, BAR);

@@ -25,6 +25,7 @@ mod trees;
 mod walk;
 
 pub use limit::TooLarge;
+pub use recursion::remove_recursion;
 pub use standalone::{bind_constants, standalone};
 
 use birbc_notation::modes::IoMode;
@@ -35,7 +36,7 @@ use syntax::Syntax;
 use walk::reachable;
 
 use crate::core::word::is_name;
-use crate::core::{Node, TermId, Terms};
+use crate::core::{NameId, Node, TermId, Terms};
 use crate::tools::birds::rows::Row;
 
 /// Past this many birds, the few that a second attempt may save do not matter.
@@ -148,13 +149,22 @@ fn de_bruijn(terms: &mut Terms, root: TermId) -> Result<Vec<u8>, Error> {
     Ok(text)
 }
 
+/// The free names and built-ins that `root` leads to.
+pub fn free_names(terms: &Terms, root: TermId) -> Vec<NameId> {
+    let name = |term| match terms.node(term) {
+        Node::Constant(name) | Node::Equal(name) => Some(name),
+        _ => None,
+    };
+    reachable(terms, root).into_iter().filter_map(name).collect()
+}
+
 /// Whether `root` leads to a free name.
 pub fn has_constants(terms: &Terms, root: TermId) -> bool {
     reachable(terms, root).into_iter().any(|term| matches!(terms.node(term), Node::Constant(_)))
 }
 
 /// One term of only lambdas, applications and variables.
-fn pure(terms: &mut Terms, root: TermId) -> Result<TermId, Error> {
+pub fn pure(terms: &mut Terms, root: TermId) -> Result<TermId, Error> {
     check_constants(terms, root, None)?;
     Ok(standalone(terms, root)?)
 }

@@ -43,20 +43,19 @@ pub fn standalone(terms: &mut Terms, root: TermId) -> Result<TermId, TooLarge> {
     let mut term = substitution.apply(terms, root, Level(bound.len() as u32));
     for (level, &id) in bound.iter().enumerate().rev() {
         let value = substitution.apply(terms, terms.definitions()[id].body, Level(level as u32));
+        terms.name_part(value, id);
         let scope = terms.lambda(term);
         term = terms.apply(scope, value);
     }
     Ok(term)
 }
 
-/// Makes `λa. λb. term` of a term without definitions, for the constants `a` and `b` in it that `is_wanted`.
+/// Makes `λa. λb. term` of a term without definitions, for the constants `a` and `b` in it.
 /// Returns their names too, the outermost first.
-pub fn bind_constants(terms: &mut Terms, term: TermId, is_wanted: fn(Node) -> bool) -> (TermId, Vec<NameId>) {
+pub fn bind_constants(terms: &mut Terms, term: TermId) -> (TermId, Vec<NameId>) {
     let (mut names, mut replacements) = (Vec::new(), FxHashMap::default());
     for node in reachable(terms, term).into_iter().map(|term| terms.node(term)) {
-        if let Node::Constant(name) | Node::Equal(name) = node
-            && is_wanted(node)
-        {
+        if let Node::Constant(name) = node {
             replacements.insert(node, Replacement::Variable(Level(names.len() as u32), vec![]));
             names.push(name);
         }

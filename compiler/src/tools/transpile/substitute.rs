@@ -45,7 +45,9 @@ impl Substitution {
             leaf => match (leaf, self.replacements.get(&leaf)) {
                 (Node::Defined(definition), Some(Replacement::Body)) => {
                     let body = terms.definitions()[definition].body;
-                    (self.apply(terms, body, depth), is_fixed(self, body))
+                    let pasted = self.apply(terms, body, depth);
+                    terms.name_part(pasted, definition);
+                    (pasted, is_fixed(self, body))
                 }
                 (_, Some(Replacement::Variable(level, arguments))) => {
                     let variable = terms.variable(level.index_at(depth));

@@ -1,8 +1,5 @@
 //! Random terms, written in each notation and read back, keep their normal form under the reference evaluator.
 
-#[path = "../../../tests/integration/support/reference.rs"]
-mod reference;
-
 use clap::ValueEnum;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -11,7 +8,7 @@ use super::*;
 use crate::core::Index;
 use crate::frontend::{Context, Language};
 use crate::support::source::Input;
-use reference::Term;
+use crate::tools::random_terms::{Term, terms};
 
 const FUEL: usize = 20_000_000;
 
@@ -62,29 +59,6 @@ fn assert_kept(language: &str, source: &str, notations: &[Notation], expected: &
             _ => blc(translate(to.to_possible_value().unwrap().get_name(), &text, Notation::Blc)),
         };
         assert_eq!(back.normal_form(FUEL).as_ref(), Some(expected), "{source} in {to:?}");
-    }
-}
-
-/// Closed terms with runs of up to `run` lambdas. Small indices are likelier, and so eta redexes are common.
-fn terms(run: usize) -> impl Strategy<Value = Term> {
-    let variable = prop_oneof![0..2_usize, 0..3 * run].prop_map(Term::Variable);
-    let open = variable.prop_recursive(6, 24, 2, move |inner| {
-        prop_oneof![
-            2 => (inner.clone(), 1..=run).prop_map(|(body, count)| (0..count).fold(body, |body, _| body.lambda())),
-            3 => (inner.clone(), inner).prop_map(|(function, argument)| function.apply(argument)),
-        ]
-    });
-    open.prop_map(|term| close(&term, 0))
-}
-
-fn close(term: &Term, depth: usize) -> Term {
-    match term {
-        Term::Lambda(body) => close(body, depth + 1).lambda(),
-        Term::Apply(function, argument) if depth > 0 || matches!(**function, Term::Lambda(_)) => {
-            close(function, depth).apply(close(argument, depth))
-        }
-        Term::Variable(index) if depth > 0 => Term::Variable(index % depth),
-        _ => close(term, 1).lambda(),
     }
 }
 

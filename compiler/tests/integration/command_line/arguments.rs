@@ -40,7 +40,7 @@ fn a_faulty_command_line_has_status_2_and_says_what_would_do() {
         (&["a.birb", "a"], "`-o` names the output"),
         (&["-O0", "run", "a.birb"], "it comes before the options"),
         (&["--lang", "lam", "run", "-e", "a"], "it comes before the options"),
-        (&["run", "a.birb", "--timeout", "1"], "`birbc run FILE -- --timeout …`"),
+        (&["run", "a.birb", "--timeout", "soon"], "expected seconds"),
         (&["a.birb", "--stats"], "give it to the executable"),
         (&["missing.birb"], "cannot read missing.birb: no such file"),
         (&["."], "cannot read .: is a directory"),
@@ -60,6 +60,18 @@ fn run_passes_on_streams_flags_and_the_status() {
     assert_eq!(run(&["🐦", "--format", "blc"]).success(), "0010\n");
     assert_eq!(run(&["🐦", "--format", "blc", "--", "--format", "size"]).success(), "4\n");
     assert_eq!(run(&["🦜🦜", "--", "--timeout", "0.05"]).failure(3).lines().count(), 1);
+    assert!(run(&["🦤", "--format", "size", "--timeout", "0.05"]).failure(3).contains("0.05 s"));
+    assert!(run(&["🦤", "--format", "value", "--max-memory", "16M"]).failure(3).contains("16M"));
+    assert!(run(&["🐦", "--stats"]).exits(0).stderr.contains("collections"));
+}
+
+#[test]
+fn birds_can_be_named_where_a_text_has_no_emoji() {
+    let run = |text| birbc().args(["run", "--lang", "birb", "-e", text]).run();
+    assert_eq!(run("Starling kestrel, kestrel").success(), "🐦\n");
+    assert_eq!(run("the penguin 🐧 and the owl").success(), "🐧\n");
+    assert!(run("starling kestrl").failure(1).contains("`kestrel`"));
+    assert!(run("hello").failure(1).contains("has no birds"));
 }
 
 #[test]

@@ -42,6 +42,39 @@ fn names_stay_text_in_svg() {
 }
 
 #[test]
+fn definitions_are_labelled_in_text_whatever_their_names_hold() {
+    for flags in [&["-o", "-"][..], &["-o", "-", "--steps"]] {
+        let svg = tool("draw", "lambo", "let <b>&]]> λx.x\nlet k λx.λy.x\nk <b>&]]> free", flags).success();
+        for label in [">k</text>", ">&lt;b&gt;&amp;]]&gt;</text>", ">free</text>"] {
+            assert!(svg.contains(label), "{label} in {svg}");
+        }
+        assert!(tool("draw", "lam", r"let id = \x.x in id id", flags).success().contains(">id</text>"));
+    }
+}
+
+#[test]
+fn steps_in_text_are_the_diagrams_in_turn() {
+    let draw = |birds, flags| tool("draw", "birb", birds, flags).success();
+    assert_eq!(draw("🐥🦉🐦", &["--steps"]), [draw("🐥🦉🐦", &[]), draw("🦉", &[])].join("\n"));
+}
+
+#[test]
+fn an_animation_has_a_scene_for_each_term_also_if_there_is_no_end() {
+    for (language, source, status, last) in [
+        ("birb", "🦢🐥🐥", 0, 2),
+        ("birb", "🦤", 3, 5),
+        ("birb", "🦜🦜", 3, 1),
+        ("sheep", r"main \x .x main;", 3, 5),
+    ] {
+        let svg =
+            tool("draw", language, source, &["--steps", "--limit", "5", "-o", "-"]).exits(status).text();
+        assert_eq!(svg.matches(&format!(" of {last}</text>")).count(), last + 1, "{source}");
+        assert!(svg.ends_with("</svg>\n") && !svg.contains("script") && !svg.contains("href"));
+    }
+    assert!(tool("draw", "oiseau", doubling(), &["--steps", "-o", "-"]).failure(1).contains("lines in all"));
+}
+
+#[test]
 fn the_picture_replaces_no_source_and_takes_no_wrong_name() {
     let scratch = Scratch::new();
     let source = scratch.write("bird.svg", "🐧");
@@ -67,12 +100,13 @@ fn a_huge_normal_form_ends_at_the_limit() {
 }
 
 #[test]
-fn the_picture_in_the_manual_is_current() {
+fn the_pictures_in_the_manual_are_current() {
     let docs = workspace().join("docs");
-    let svg = birbc()
-        .current_dir(workspace())
-        .args(["draw", "samples/lam/factorial.lam", "-o", "-"])
-        .run()
-        .success();
-    assert_eq!(svg, fs::read_to_string(docs.join("factorial.svg")).unwrap());
+    for (picture, arguments) in [
+        ("factorial.svg", &["samples/lam/factorial.lam"][..]),
+        ("steps.svg", &["samples/lam/addition.lam", "--steps"]),
+    ] {
+        let svg = birbc().current_dir(workspace()).args(["draw", "-o", "-"]).args(arguments).run().success();
+        assert_eq!(svg, fs::read_to_string(docs.join(picture)).unwrap());
+    }
 }

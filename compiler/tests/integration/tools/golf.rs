@@ -1,5 +1,5 @@
 use super::{normal_form, numeral, tool};
-use crate::support::workspace;
+use crate::support::{Run, birbc, workspace};
 
 #[test]
 fn church_numerals_match_or_beat_the_published_ones() {
@@ -43,9 +43,43 @@ fn only_free_names_that_stay_are_refused() {
 }
 
 #[test]
-fn a_term_without_a_normal_form_ends_at_the_limit() {
-    let outcome = tool("golf", "birb", "🦜🦜", &["--", "--timeout", "0.2"]).exits(3);
-    assert!(outcome.stdout.is_empty() && !outcome.stderr.is_empty());
+fn a_term_without_a_normal_form_gets_a_row_that_is_equal_up_to_beta() {
+    for (language, source, row) in [
+        ("birb", "🐦🐦🦜🦜", "🦜🦜\n"),
+        ("lam", r"\f.(\x.x x) (\x.f (x x))", "🦤\n"),
+        ("lam", r"let f = \x.f in f", "🦤🐥\n"),
+    ] {
+        let outcome = tool("golf", language, source, &["--timeout", "0.1"]).exits(0);
+        assert_eq!(outcome.text(), row);
+        outcome.says_in_one_line("no normal form was found");
+    }
+}
+
+#[test]
+fn golfed_stream_programs_are_shorter_and_print_the_same() {
+    for (language, name) in [("lam", "lam/hanoi"), ("sheep", "sheep/reverse")] {
+        let sample =
+            |extension| std::fs::read(workspace().join(format!("samples/{name}.{extension}"))).unwrap();
+        let outcome =
+            tool("golf", language, sample(language), &["--to", "blc", "--effort", "0.005"]).exits(0);
+        let bits = outcome.text().trim_end().to_owned();
+        assert_eq!(outcome.stderr, format!("{} bits\n", bits.len()));
+        assert!(
+            bits.len() + 1 < tool("transpile", language, sample(language), &["--to", "blc"]).success().len()
+        );
+        let io = if language == "lam" { "bytes" } else { language };
+        let printed = birbc().args(["run", "-e", &bits, "--io", io]).run_with(sample("in")).exits(0).stdout;
+        assert_eq!(printed, sample("out"));
+    }
+}
+
+#[test]
+fn bits_need_no_normal_form_and_take_a_deep_term() {
+    let golf = |language, source: &str| tool("golf", language, source, &["--to", "blc", "--effort", "0.001"]);
+    assert_eq!(golf("lam", r"let w = \x.x x; i = \x.x in i w w").success(), "010001101000011010\n");
+    let deep = format!("{}0010", "010010".repeat(100_000));
+    assert_eq!(golf("blc", &deep).success(), "0010\n");
+    assert!(golf("lambo", "λx.a").failure(1).contains("free name `a`"));
 }
 
 #[test]

@@ -1,7 +1,8 @@
-//! `birbc transpile`, `birbc golf` and `birbc draw`.
+//! `birbc transpile`, `birbc golf`, `birbc steps` and `birbc draw`.
 
 mod draw;
 mod golf;
+mod steps;
 mod transpile;
 
 use crate::support::{Outcome, Run, birbc};

@@ -1,67 +1,107 @@
 //! Runs one query as a child process, so that however it ends, nothing else does.
 
 use std::ffi::OsString;
-use std::io::{self, Read, Write};
-use std::process::ChildStdout;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::process::Child;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use rustix::process::{Pid, Signal, kill_process};
-
+use super::screen::Screen;
 use crate::cli::executable::Executable;
 use crate::cli::failure::{Failure, Result};
-use crate::cli::{output, signals};
-use crate::repl::{CHECK_CTRL_C_EVERY, Output};
+use crate::cli::signals;
+use crate::repl::CHECK_CTRL_C_EVERY;
 
-/// Returns how long it ran.
-pub fn run(executable: &Executable, flags: &[OsString], output: Output) -> Result<Duration> {
-    let (mut child, mut pipe) = executable.start(flags)?;
-    let started = Instant::now();
-    let id = Pid::from_child(&child);
+/// How long a query may print nothing before its scout starts.
+const SILENCE: Duration = Duration::from_millis(300);
+const CHUNK: usize = 64 << 10;
+const CHUNKS_AHEAD: usize = 32;
 
-    let (running, finished) = mpsc::channel::<()>();
-    let relayed = thread::scope(|scope| {
-        // A terminal signals the child too, but Ctrl-C may have come before it started.
-        let _ = thread::Builder::new().spawn_scoped(scope, move || {
-            while finished.recv_timeout(CHECK_CTRL_C_EVERY) == Err(RecvTimeoutError::Timeout) {
-                if signals::caught_ctrl_c() {
-                    // The id is still the child's, since nothing has waited for it.
-                    let _ = kill_process(id, Signal::KILL);
-                }
-            }
-        });
-        let _running = running;
-        relay(&mut pipe, output)
-    });
-    let time = started.elapsed();
-    if relayed.is_err() {
-        let _ = child.kill();
-    }
-    let ended = child.wait_with_output().map_err(|error| Failure::io("lost the query", &error))?;
-    // The result of a query that was stopped has no end, and the next line must not join it.
-    if relayed? != b'\n' && !signals::caught_ctrl_c() {
-        output::print("\n")?;
-    }
-    let _ = io::stderr().write_all(&ended.stderr);
-    Failure::unless_success(ended.status).map(|()| time)
+/// Some formats print nothing until they have the whole normal form, so an endless one would fill the memory
+/// in silence. A scout is the same query in a format that streams, and runs beside it.
+pub struct Scout<'a> {
+    pub compile: &'a dyn Fn() -> Result<Executable>,
+    /// Once it has printed this many bytes, its text is shown and the query is given up.
+    pub enough: usize,
 }
 
-/// Returns the last byte on standard output.
-fn relay(pipe: &mut ChildStdout, output: Output) -> Result<u8> {
-    let mut buffer = vec![0; 64 << 10];
-    let mut last = b'\n';
-    loop {
-        match pipe.read(&mut buffer) {
-            Ok(0) => return Ok(last),
-            Ok(length) if output == Output::Shown => {
-                output::print(&buffer[..length])?;
-                last = buffer[length - 1];
+/// Returns how long it ran, which is until the screen is full at the latest.
+pub fn run(
+    executable: &Executable,
+    flags: &[OsString],
+    screen: &mut Screen,
+    mut scout: Option<Scout>,
+) -> Result<Duration> {
+    let (mut query, started) = (Running::start(executable, flags)?, Instant::now());
+    let (mut scouting, mut scouted) = (None, Vec::new());
+    while !screen.is_cut && !signals::caught_ctrl_c() {
+        match (query.chunks.recv_timeout(CHECK_CTRL_C_EVERY), &scout, &scouting) {
+            (Ok(chunk), ..) => {
+                (scout, scouting) = (None, None);
+                screen.print(&chunk)?;
             }
-            Err(error) if error.kind() != io::ErrorKind::Interrupted => {
-                return Err(Failure::io("cannot read the result", &error));
+            (Err(RecvTimeoutError::Disconnected), ..) => {
+                let time = started.elapsed();
+                return query.finish(screen).map(|()| time);
             }
-            Ok(_) | Err(_) => {}
+            (_, Some(scout), None) if started.elapsed() > SILENCE => {
+                scouting = Some(Running::start(&(scout.compile)()?, flags)?);
+            }
+            (_, Some(scout), Some(running)) => {
+                scouted.extend(running.chunks.try_iter().take(CHUNKS_AHEAD).flatten());
+                if scouted.len() > scout.enough {
+                    screen.print(&scouted)?;
+                }
+            }
+            _ => {}
         }
+    }
+    Ok(started.elapsed())
+}
+
+/// A child that is killed when this is dropped.
+struct Running {
+    child: Child,
+    /// Its standard output.
+    chunks: Receiver<Vec<u8>>,
+}
+
+impl Running {
+    fn start(executable: &Executable, flags: &[OsString]) -> Result<Self> {
+        let (child, pipe) = executable.start(flags)?;
+        let (sender, chunks) = mpsc::sync_channel(CHUNKS_AHEAD);
+        let running = Self { child, chunks };
+        let mut pipe = BufReader::with_capacity(CHUNK, pipe);
+        let relay = move || {
+            while let Ok(chunk @ [_, ..]) = pipe.fill_buf() {
+                let length = chunk.len();
+                if sender.send(chunk.to_vec()).is_err() {
+                    return;
+                }
+                pipe.consume(length);
+            }
+        };
+        thread::Builder::new().spawn(relay).map_err(|error| Failure::io("cannot read the result", &error))?;
+        Ok(running)
+    }
+
+    /// Passes on the messages and the status of a child whose output has ended.
+    fn finish(&mut self, screen: &mut Screen) -> Result {
+        let mut messages = Vec::new();
+        let read = self.child.stderr.take().map_or(Ok(0), |mut pipe| pipe.read_to_end(&mut messages));
+        let status = read.and(self.child.wait()).map_err(|error| Failure::io("lost the query", &error))?;
+        if !signals::caught_ctrl_c() {
+            screen.end_line()?;
+        }
+        let _ = io::stderr().write_all(&messages);
+        Failure::unless_success(status)
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
     }
 }

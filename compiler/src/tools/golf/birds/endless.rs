@@ -1,0 +1,30 @@
+//! Golf without a normal form to aim at: a row is equal to a term if their reductions meet.
+
+use birbc_notation::{BIRDS, Token};
+use rustc_hash::FxHashSet;
+
+use crate::tools::birds::rows::Row;
+use crate::tools::golf::blc::shrunk_reducts;
+
+/// No row is ruled out early, so each costs a hundred times what it does with a normal form.
+const MOST_BIRDS_IF_ENDLESS: usize = 4;
+/// The term is reduced once and each row is one of thousands, so the term goes further to meet them.
+const STEPS_OF_TERM: usize = 500;
+const FUEL_FOR_TERM: u64 = 5_000_000;
+const STEPS_OF_ROW: usize = 8;
+const FUEL_FOR_ROW: u64 = 3_000;
+
+/// The first row of up to `max_birds` that can be shown to be equal to `term` up to beta.
+pub fn shorter_equal_row(term: &[Token], max_birds: usize) -> Option<Row> {
+    let reducts: FxHashSet<_> = shrunk_reducts(term, STEPS_OF_TERM, FUEL_FOR_TERM).into_iter().collect();
+    let lengths = 1..=max_birds.min(MOST_BIRDS_IF_ENDLESS);
+    let mut rows =
+        lengths.flat_map(|length| (0..Row::count(length)).map(move |it| Row::from_number(length, it)));
+    rows.find(|row| {
+        let tokens = row.build(
+            |bird| BIRDS[bird.position()].tokens().collect(),
+            |function, argument| [vec![Token::Apply], function, argument].concat(),
+        );
+        shrunk_reducts(&tokens, STEPS_OF_ROW, FUEL_FOR_ROW).iter().any(|reduct| reducts.contains(reduct))
+    })
+}

@@ -1,0 +1,174 @@
+//! What one step does.
+//!
+//! ```text
+//! (λx. M) N        →  M[x := N]
+//! bird A₁ … Aₖ     →  the bird's body with those arguments, and lambdas for any that it lacks
+//! 🦤 F             →  F (🦤 F)
+//! %equal A B       →  λx.λy.x or λx.λy.y, once A and B are normal
+//! ```
+
+use birbc_notation::BIRDS;
+use cranelift_entity::{EntityRef, PrimaryMap};
+use rustc_hash::FxHashMap;
+
+use crate::core::{Index, Node, TermId, Terms};
+use crate::support::deep::deep;
+
+const SAGE: char = '🦤';
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rules {
+    /// A step takes one argument.
+    Beta,
+    /// A defined function is a bird, and takes all its arguments in one step.
+    Birds,
+}
+
+pub enum Redex {
+    /// `function` begins with a lambda for each argument.
+    Call {
+        function: TermId,
+        arguments: Vec<TermId>,
+    },
+    Sage {
+        sage: TermId,
+        argument: Option<TermId>,
+    },
+    Comparison {
+        equal: bool,
+    },
+}
+
+/// The term that a name stands for, through any other names. A circle of names stands for one of them.
+pub fn behind_names(terms: &Terms, mut term: TermId) -> TermId {
+    for _ in terms.definitions().keys() {
+        let Node::Defined(definition) = terms.node(term) else { break };
+        term = terms.definitions()[definition].body;
+    }
+    term
+}
+
+impl Rules {
+    /// The redex that `head` makes with the first of `arguments`, if any.
+    pub fn redex(
+        self,
+        terms: &Terms,
+        head: TermId,
+        mut arguments: impl Iterator<Item = TermId>,
+    ) -> Option<Redex> {
+        let function = behind_names(terms, head);
+        let is_bird = self == Self::Birds && function != head;
+        if is_bird && BIRDS.iter().any(|bird| bird.emoji == SAGE && terms.tokens(function).eq(bird.tokens()))
+        {
+            return Some(Redex::Sage { sage: head, argument: arguments.next() });
+        }
+        let parameters = bodies(terms, function).take(if is_bird { usize::MAX } else { 1 });
+        let arguments: Vec<TermId> = parameters.map_while(|_| arguments.next()).collect();
+        (!arguments.is_empty()).then_some(Redex::Call { function, arguments })
+    }
+}
+
+/// What is under each of the lambdas that `term` begins with.
+fn bodies(terms: &Terms, term: TermId) -> impl Iterator<Item = TermId> {
+    let body = |&term: &TermId| if let Node::Lambda(_, body) = terms.node(term) { Some(body) } else { None };
+    std::iter::successors(body(&term), body)
+}
+
+impl Redex {
+    /// Those that the step takes away.
+    pub fn arguments(&self) -> &[TermId] {
+        match self {
+            Self::Call { arguments, .. } => arguments,
+            Self::Sage { argument, .. } => argument.as_slice(),
+            Self::Comparison { .. } => &[],
+        }
+    }
+
+    pub fn contract(&self, terms: &mut Terms) -> TermId {
+        match *self {
+            Self::Call { function, ref arguments } => instantiate(terms, function, arguments),
+            Self::Sage { sage, argument } => {
+                let function = argument.unwrap_or_else(|| terms.variable(Index(0)));
+                let again = terms.apply(sage, function);
+                let result = terms.apply(function, again);
+                terms.lambdas(argument.is_none().into(), result)
+            }
+            Self::Comparison { equal } => {
+                let chosen = terms.variable(Index(equal.into()));
+                terms.lambdas(2, chosen)
+            }
+        }
+    }
+}
+
+/// What is under the first lambdas of `function`, with `arguments` for their variables.
+pub fn instantiate(terms: &mut Terms, function: TermId, arguments: &[TermId]) -> TermId {
+    let count = arguments.len() as u32;
+    let body = bodies(terms, function).take(arguments.len()).last().unwrap_or(function);
+    replace_free(terms, body, &|terms, free, depth| match arguments.iter().nth_back(free as usize) {
+        Some(&argument) if depth == 0 => argument,
+        Some(&argument) => {
+            replace_free(terms, argument, &|terms, free, inner| terms.variable(Index(free + inner + depth)))
+        }
+        None => terms.variable(Index(free - count + depth)),
+    })
+}
+
+/// Gets a variable's index as seen from outside the term, and the number of the term's lambdas around it.
+type Replace<'a> = &'a dyn Fn(&mut Terms, u32, u32) -> TermId;
+
+fn replace_free(terms: &mut Terms, term: TermId, replace: Replace) -> TermId {
+    Replacer { terms, replace, done: FxHashMap::default() }.term(term, 0)
+}
+
+struct Replacer<'a> {
+    terms: &'a mut Terms,
+    replace: Replace<'a>,
+    /// A term may be exponentially larger written out than it is in the store.
+    done: FxHashMap<(TermId, u32), TermId>,
+}
+
+impl Replacer<'_> {
+    fn term(&mut self, term: TermId, depth: u32) -> TermId {
+        if self.terms.open_depth(term) <= depth {
+            return term;
+        } else if let Some(&known) = self.done.get(&(term, depth)) {
+            return known;
+        }
+        let result = deep(|| match self.terms.node(term) {
+            Node::Variable(index) => (self.replace)(self.terms, index.0 - depth, depth),
+            Node::Lambda(_, body) => {
+                let body = self.term(body, depth + 1);
+                self.terms.lambda(body)
+            }
+            Node::Apply(function, argument) => {
+                let (function, argument) = (self.term(function, depth), self.term(argument, depth));
+                self.terms.apply(function, argument)
+            }
+            Node::Defined(_) | Node::Constant(_) | Node::Equal(_) => unreachable!("those are closed"),
+        });
+        self.done.insert((term, depth), result);
+        result
+    }
+}
+
+/// Takes the names off the lambdas of `root` and of all definitions, so that equal terms have equal ids.
+pub fn forget_binder_names(terms: &mut Terms, root: TermId) -> TermId {
+    let last = terms.definitions().values().map(|definition| definition.body).fold(root, TermId::max);
+    let mut nameless = PrimaryMap::<TermId, TermId>::new();
+    while nameless.len() <= last.index() {
+        let node = match terms.node(nameless.next_key()) {
+            Node::Lambda(_, body) => Node::Lambda(None, nameless[body]),
+            Node::Apply(function, argument) => Node::Apply(nameless[function], nameless[argument]),
+            leaf => leaf,
+        };
+        nameless.push(terms.add(node));
+    }
+    for id in terms.definitions().keys() {
+        let body = terms.definitions()[id].body;
+        if nameless[body] != body {
+            terms.set_body(id, nameless[body]);
+        }
+    }
+    nameless[root]
+}
