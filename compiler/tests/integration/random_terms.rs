@@ -2,6 +2,7 @@
 //!
 //! The seeds are fixed. `BIRBC_SEEDS=100..1000` tries others, for a longer search.
 
+mod combinators;
 mod data;
 
 use std::env;
@@ -68,6 +69,10 @@ const SHAPES: &[&str] = &[
     "[0 0] [[0 _ [_ (2 2 0)]]] S",
     "[0 0] [[0 (? 1) [? (2 2 0)]]] S",
     "[[1 1 0 S] [[[0 _ [3 3 2 0]]]]] [[[0 _ [? (2 3 2 0)]]]]",
+    "[[? (1 1 0 S) (0 1 0 S)] [[[0 ? [_ (3 3 2 0)]]]]] [[[0 ? [? (2 3 2 0)]]]]",
+    // Work between two parameters, in a function that gets both at once and in one that does not.
+    "Y [[[[2 (? 1 1) [_ (4 0 1)]]] _]] S _",
+    "Y [[[[2 (? 1 1) [[? (0 2) (0 _)] (4 0)]]] _]] S _",
     // A cyclic stream, and a finite part of it.
     "N [0 [[0]]] (Y [[0 _ 1]]) [[1]]",
     "Y [[0 _ [0 (2 [[1]]) 2]]] [[0]] B",
@@ -285,6 +290,11 @@ fn arithmetic_agrees_with_the_reference() {
 #[test]
 fn data_agrees_with_the_reference() {
     check_seeds(0..8, Machine::HOST, TERMS_PER_COMPILE, data::term);
+}
+
+#[test]
+fn combinators_agree_with_the_reference() {
+    check_seeds(0..4, Machine::HOST, TERMS_PER_COMPILE / 2, combinators::term);
 }
 
 #[test]

@@ -16,8 +16,8 @@ pub struct Summary {
     pub arity: u8,
     /// A bit for each of the first parameters that the function calls.
     called: u16,
-    /// Whether it applies its first parameter to itself.
-    is_self_applying: bool,
+    /// Likewise for those that it hands to themselves.
+    self_applied: u16,
 }
 
 /// What is known about the arguments of a call.
@@ -25,8 +25,8 @@ pub struct Site {
     pub arguments: usize,
     /// A bit for each of the first arguments that is a known function.
     pub known: u16,
-    /// Whether the first argument is the function itself.
-    pub is_self_application: bool,
+    /// Likewise for those that are the function itself.
+    pub itself: u16,
 }
 
 impl Summary {
@@ -36,24 +36,26 @@ impl Summary {
             return None;
         }
         let parameters: Vec<_> = tree.lambdas(function).map(|(parameter, _)| parameter).collect();
-        let mut summary = Self {
-            size: exprs.len() as u16,
-            arity: parameters.len() as u8,
-            called: 0,
-            is_self_applying: false,
-        };
+        let mut summary =
+            Self { size: exprs.len() as u16, arity: parameters.len() as u8, called: 0, self_applied: 0 };
         for expr in exprs {
-            let Expr::Apply(head, _) = tree.exprs[expr] else { continue };
+            let Expr::Apply(mut head, argument) = tree.exprs[expr] else { continue };
+            while let Expr::Apply(function, _) = tree.exprs[head] {
+                head = function;
+            }
             let position = parameters.iter().position(|&parameter| tree.as_variable(head) == Some(parameter));
-            summary.called |= position.and_then(|position| 1_u16.checked_shl(position as u32)).unwrap_or(0);
-            summary.is_self_applying |= position == Some(0) && tree.as_self_application(expr).is_some();
+            let bit = position.and_then(|position| 1_u16.checked_shl(position as u32)).unwrap_or(0);
+            summary.called |= bit;
+            if tree.exprs[argument] == tree.exprs[head] {
+                summary.self_applied |= bit;
+            }
         }
         Some(summary)
     }
 
     pub fn is_worth_inlining_at(self, site: &Site) -> bool {
         // That is recursion, which becomes a cycle instead.
-        if site.is_self_application && self.is_self_applying {
+        if site.itself & self.self_applied != 0 {
             return false;
         }
         let limit = match usize::from(self.arity).saturating_sub(site.arguments) {

@@ -1,6 +1,8 @@
 //! The optimiser. Every rewrite is a beta conversion, so the normal form stays exactly the same, and
 //! none makes the program compute a shared value twice. The effort is linear in the size of the program.
 
+mod arities;
+mod combinators;
 mod groups;
 mod inlining;
 mod knots;
@@ -26,14 +28,18 @@ const FUEL_PER_NODE: usize = 4;
 const FUEL_FOR_ANY_PROGRAM: usize = 20_000;
 
 pub fn optimize(mut tree: Tree) -> Tree {
+    combinators::open(&mut tree);
     numerals::hide_predecessors(&mut tree);
     numerals::mark_iterations(&mut tree);
-    let mut fuel = FUEL_FOR_ANY_PROGRAM + FUEL_PER_NODE * tree.exprs.len();
+    let size = tree.walk(tree.root).count();
+    let mut fuel = FUEL_FOR_ANY_PROGRAM + FUEL_PER_NODE * size;
     let mut fuel_before_round = fuel;
-    for _ in 0..if tree.exprs.len() < HUGE_TREE { MAX_ROUNDS } else { MAX_ROUNDS_IF_HUGE } {
+    for _ in 0..if size < HUGE_TREE { MAX_ROUNDS } else { MAX_ROUNDS_IF_HUGE } {
         fuel_before_round = fuel;
-        let mut rewrites =
-            knots::tie(&mut tree) + groups::split(&mut tree) + static_arguments::lift(&mut tree);
+        let mut rewrites = knots::tie(&mut tree)
+            + groups::split(&mut tree)
+            + arities::raise(&mut tree)
+            + static_arguments::lift(&mut tree);
         tree = simplify::simplify(tree, &mut fuel, &mut rewrites);
         if rewrites * NODES_PER_REWRITE <= tree.exprs.len() {
             break;

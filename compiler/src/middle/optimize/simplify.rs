@@ -310,12 +310,12 @@ impl Simplifier<'_> {
     }
 
     fn site(&self, function: Variable, base: usize) -> Site {
-        let mut site = Site { arguments: self.arguments.len() - base, known: 0, is_self_application: false };
+        let mut site = Site { arguments: self.arguments.len() - base, known: 0, itself: 0 };
         for (position, &argument) in (0..u16::BITS).zip(self.arguments[base..].iter().rev()) {
             let argument = self.unmoved(argument).expr;
             let is_known = match self.input.as_variable(argument).map(|variable| self.meanings[variable]) {
                 Some(Meaning::Variable(variable)) => {
-                    site.is_self_application |= position == 0 && variable == function;
+                    site.itself |= u16::from(variable == function) << position;
                     !matches!(self.functions[variable], Function::Unknown)
                 }
                 _ => self.input.is_lambda(argument),
@@ -377,7 +377,7 @@ impl Simplifier<'_> {
         // In a body the missing arguments may be there already, so a closure would be a detour.
         let needs_no_closure =
             || given.iter().all(|&argument| self.input.as_variable(self.unmoved(argument).expr).is_some());
-        let is_recursion = || self.site(function, base).is_self_application;
+        let is_recursion = || self.site(function, base).itself != 0;
         if missing.is_empty() || (position == Position::Body && !needs_no_closure()) || is_recursion() {
             return None;
         }

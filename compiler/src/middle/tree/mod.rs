@@ -131,9 +131,22 @@ impl Tree {
         matches!(self.exprs[expr], Expr::Lambda(..))
     }
 
-    /// The `x` of `x x`.
-    pub fn as_self_application(&self, expr: ExprId) -> Option<Variable> {
-        let Expr::Apply(function, argument) = self.exprs[expr] else { return None };
-        self.as_variable(function).filter(|&variable| self.as_variable(argument) == Some(variable))
+    /// The body of a `let` or a `letrec`.
+    pub fn scope(&self, expr: ExprId) -> Option<ExprId> {
+        if let Expr::Let(_, body) | Expr::LetRec(_, body) = self.exprs[expr] { Some(body) } else { None }
+    }
+
+    /// Whether `expr` is a lambda that only hands some fields to a parameter, as a pair does. A field is a
+    /// variable, or a lambda that gives one, as a boolean does.
+    pub fn is_data(&self, expr: ExprId) -> bool {
+        let under_lambdas = |expr| self.lambdas(expr).last().map_or(expr, |(_, body)| body);
+        let mut head = under_lambdas(expr);
+        let has_fields = matches!(self.exprs[head], Expr::Apply(..));
+        while let Expr::Apply(function, field) = self.exprs[head]
+            && self.as_variable(under_lambdas(field)).is_some()
+        {
+            head = function;
+        }
+        has_fields && self.lambdas(expr).any(|(parameter, _)| self.as_variable(head) == Some(parameter))
     }
 }
