@@ -9,6 +9,14 @@
 //!
 //! `[x] a x = a` is an eta step. Inside a larger abstraction that is harmless, since `a` gets its `x` back.
 //! But `λx. a x` itself is `a` only if `a` is a lambda already, and otherwise becomes `B I a`.
+//!
+//! The rules take work out of lambdas: in `[x] f y x = f y`, all calls share one `f y`, which lives as long as the
+//! function does. No compiler may undo that, so a program in birds would be slower than its source, and could hoard
+//! memory. [`Vocabulary::SameWork`] treats work as if it had `x` in it, and has one more rule to keep that short:
+//!
+//! ```text
+//! [x] a b N = D a b [x]N
+//! ```
 
 use rustc_hash::FxHashMap;
 
@@ -19,7 +27,7 @@ use super::short_rows;
 use super::trees::{B, C, D, I, K, M, O, PHI, Q, QUIRKY, S, TreeId, Trees};
 use crate::core::{Level, Node, TermId, Terms};
 use crate::support::deep::deep;
-use crate::tools::birds::rows::MAX_ARITY;
+use crate::tools::birds::rows::{MAX_ARITY, Row};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Vocabulary {
@@ -29,6 +37,8 @@ pub enum Vocabulary {
     FewestBirds,
     /// The same, but the table wherever it has a row, which is best in the middle of another row.
     ListedRows,
+    /// Birds and numerals as in `FewestBirds`, and for the rest longer trees that leave all work under its lambdas.
+    SameWork,
 }
 
 /// Takes a closed term without definitions or constants.
@@ -66,7 +76,7 @@ impl Translator<'_> {
         }
         let tree = match self.vocabulary {
             Vocabulary::Basic => self.translate_parts(term)?,
-            Vocabulary::FewestBirds | Vocabulary::ListedRows => self.shortest(term)?,
+            Vocabulary::FewestBirds | Vocabulary::ListedRows | Vocabulary::SameWork => self.shortest(term)?,
         };
         self.closed.insert(term, tree);
         Ok(tree)
@@ -77,7 +87,8 @@ impl Translator<'_> {
             Some(value) => self.numerals.tree(&mut self.trees, value),
             None => self.translate_parts(closed)?,
         };
-        let Some(row) = short_rows::find(self.terms, closed) else { return Ok(derived) };
+        let may_list = |row: &Row| self.vocabulary != Vocabulary::SameWork || row.length() == 1;
+        let Some(row) = short_rows::find(self.terms, closed).filter(may_list) else { return Ok(derived) };
         let listed = self.trees.add_row(&row);
         let is_smallest = self.trees.leaves(listed) <= self.trees.leaves(derived);
         Ok(if is_smallest || self.vocabulary == Vocabulary::ListedRows { listed } else { derived })
@@ -96,7 +107,8 @@ impl Translator<'_> {
                 self.variables.push(self.trees.variable(x));
                 let body = deep(|| self.translate(body))?;
                 self.variables.pop();
-                Abstraction { trees: &mut self.trees, x }.lambda(body)?
+                let keeps_work = self.vocabulary == Vocabulary::SameWork;
+                Abstraction { trees: &mut self.trees, x, keeps_work }.lambda(body)?
             }
             Node::Defined(_) | Node::Constant(_) | Node::Equal(_) => unreachable!("the term is pure"),
         };
@@ -121,6 +133,7 @@ fn apply(trees: &mut Trees, function: TreeId, argument: TreeId) -> TreeId {
 struct Abstraction<'a> {
     trees: &'a mut Trees,
     x: Level,
+    keeps_work: bool,
 }
 
 impl Abstraction<'_> {
@@ -135,8 +148,9 @@ impl Abstraction<'_> {
         spine.any(|(arguments, head)| self.trees.bird(head).is_some_and(|bird| arguments < bird.arity()))
     }
 
+    /// Whether `tree` has to wait for `x`.
     fn mentions(&self, tree: TreeId) -> bool {
-        self.trees.mentions(tree, self.x)
+        self.trees.mentions(tree, self.x) || (self.keeps_work && self.trees.is_work(tree))
     }
 
     fn call(&mut self, head: TreeId, arguments: &[TreeId]) -> TreeId {
@@ -159,6 +173,10 @@ impl Abstraction<'_> {
             return Ok(self.compose(function, inner));
         }
         let head_and_first = self.trees.parts(function).filter(|&(head, _)| !self.mentions(head));
+        if let Some((head, first)) = head_and_first.filter(|&(_, first)| !self.mentions(first)) {
+            let inner = self.bracket(argument)?;
+            return Ok(self.call(D, &[head, first, inner]));
+        }
         if !self.mentions(argument) {
             // `B M b = Q b M`, and the other way round: with `x` in the last argument only, one bird does.
             if let Some((head @ (B | Q), first)) = head_and_first {
@@ -218,7 +236,7 @@ impl Abstraction<'_> {
         let (function, open) = self.trees.parts(tree).filter(|&(_, last)| !self.trees.is_closed(last))?;
         match self.trees.parts(function) {
             Some((B, closed)) if self.trees.is_closed(closed) => Some((closed, open)),
-            _ => (function == D).then_some((B, open)),
+            _ => (function == D && !self.keeps_work).then_some((B, open)),
         }
     }
 }

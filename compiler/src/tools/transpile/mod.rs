@@ -41,6 +41,8 @@ use crate::tools::birds::rows::Row;
 
 /// Past this many birds, the few that a second attempt may save do not matter.
 const SHORT_ROW: usize = 1_000;
+/// A term with more nodes that is not a normal form is taken for a program, whose speed matters more than its length.
+const SMALL_TERM: u32 = 100;
 
 /// What a term can be written as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -102,7 +104,13 @@ pub fn transpile(terms: &mut Terms, root: TermId, notation: Notation) -> Result<
         Notation::Oiseau => named::program(terms, root, &syntax::OISEAU)?,
         Notation::Lambda => named::program(terms, root, &syntax::LAMBDA)?,
         Notation::DeBruijn => de_bruijn(terms, root)?,
-        Notation::Birb => row(terms, root)?.to_string().into_bytes(),
+        Notation::Birb => {
+            let term = pure(terms, root)?;
+            let is_program = terms.size(term) > SMALL_TERM && has_redex(terms, term);
+            let row =
+                if is_program { row_with(terms, term, Vocabulary::SameWork)? } else { row(terms, term)? };
+            row.to_string().into_bytes()
+        }
         Notation::Blc | Notation::Blc8 | Notation::UniversalLambda => {
             let term = pure(terms, root)?;
             let bits = blc::ascii(terms, term)?;
@@ -126,17 +134,24 @@ pub fn transpile(terms: &mut Terms, root: TermId, notation: Notation) -> Result<
     Ok(text)
 }
 
-/// A Birb program with the same beta normal form as the closed term `root`.
+/// A short Birb program with the same beta normal form as the closed term `root`.
 pub fn row(terms: &mut Terms, root: TermId) -> Result<Row, Error> {
     let term = pure(terms, root)?;
-    let with = |vocabulary| {
-        abstraction::tree(terms, term, vocabulary).map(|(trees, tree)| layout::row(&trees, tree))
-    };
-    let row = with(Vocabulary::FewestBirds)?;
+    let row = row_with(terms, term, Vocabulary::FewestBirds)?;
     if row.length() > SHORT_ROW {
         return Ok(row);
     }
-    Ok(std::cmp::min_by_key(with(Vocabulary::ListedRows)?, row, Row::length))
+    Ok(std::cmp::min_by_key(row_with(terms, term, Vocabulary::ListedRows)?, row, Row::length))
+}
+
+fn row_with(terms: &Terms, pure: TermId, vocabulary: Vocabulary) -> Result<Row, TooLarge> {
+    abstraction::tree(terms, pure, vocabulary).map(|(trees, tree)| layout::row(&trees, tree))
+}
+
+fn has_redex(terms: &Terms, pure: TermId) -> bool {
+    let is_lambda = |term| matches!(terms.node(term), Node::Lambda(..));
+    let is_redex = |term| matches!(terms.node(term), Node::Apply(function, _) if is_lambda(function));
+    reachable(terms, pure).into_iter().any(is_redex)
 }
 
 fn de_bruijn(terms: &mut Terms, root: TermId) -> Result<Vec<u8>, Error> {

@@ -12,15 +12,20 @@ use crate::tools::random_terms::{Term, terms};
 
 const FUEL: usize = 20_000_000;
 
-fn translate(language: &str, source: &[u8], to: Notation) -> Vec<u8> {
+fn lower(language: &str, source: &[u8]) -> (Terms, TermId) {
     let input = Input {
         name: "test".to_owned(),
         path: Some(format!("test.{language}").into()),
         bytes: source.to_vec(),
     };
-    let mut lowered = (Language::named(language).unwrap().lower)(&input, &Context::default()).unwrap();
+    let lowered = (Language::named(language).unwrap().lower)(&input, &Context::default()).unwrap();
     let term = lowered.term().unwrap();
-    transpile(&mut lowered.program.terms, term, to).unwrap()
+    (lowered.program.terms, term)
+}
+
+fn translate(language: &str, source: &[u8], to: Notation) -> Vec<u8> {
+    let (mut terms, term) = lower(language, source);
+    transpile(&mut terms, term, to).unwrap()
 }
 
 fn blc(bits: impl AsRef<[u8]>) -> Term {
@@ -69,6 +74,14 @@ proptest! {
     fn every_notation_keeps_the_normal_form(term in terms(3)) {
         let Some(normal) = term.normal_form(2_000) else { return Err(TestCaseError::reject("it may be endless")) };
         assert_kept("blc", &term.to_string(), Notation::value_variants(), &normal);
+    }
+
+    #[test]
+    fn the_rules_for_programs_keep_the_normal_form(term in terms(4)) {
+        let Some(normal) = term.normal_form(2_000) else { return Err(TestCaseError::reject("it may be endless")) };
+        let (terms, root) = lower("blc", term.to_string().as_bytes());
+        let row = row_with(&terms, root, Vocabulary::SameWork).unwrap().to_string();
+        prop_assert_eq!(blc(translate("birb", row.as_bytes(), Notation::Blc)).normal_form(FUEL), Some(normal));
     }
 
     #[test]

@@ -55,19 +55,28 @@ struct Entry {
     scope: Level,
     /// Birds and variables, with the tree written out. Saturates.
     leaves: u32,
+    /// How many more arguments the bird at the head takes. None, if the head is a variable.
+    missing: u8,
+    is_work: bool,
+}
+
+impl Entry {
+    fn leaf(scope: Level, missing: u8) -> Self {
+        Self { parts: (I, I), scope, leaves: 1, missing, is_work: false }
+    }
 }
 
 pub struct Trees(PrimaryMap<TreeId, Entry>);
 
 impl Default for Trees {
     fn default() -> Self {
-        Self(BirdId::all().map(|_| Entry { parts: (I, I), scope: Level(0), leaves: 1 }).collect())
+        Self(BirdId::all().map(|bird| Entry::leaf(Level(0), bird.arity() as u8)).collect())
     }
 }
 
 impl Trees {
     pub fn variable(&mut self, level: Level) -> TreeId {
-        self.0.push(Entry { parts: (I, I), scope: Level(level.0 + 1), leaves: 1 })
+        self.0.push(Entry::leaf(Level(level.0 + 1), 0))
     }
 
     /// Drops the birds that do nothing: `I x = x` and `K y x = y`.
@@ -80,7 +89,9 @@ impl Trees {
         }
         let (left, right) = (self.0[function], self.0[argument]);
         let (scope, leaves) = (left.scope.max(right.scope), left.leaves.saturating_add(right.leaves));
-        self.0.push(Entry { parts: (function, argument), scope, leaves })
+        let missing = left.missing.saturating_sub(1);
+        let is_work = missing == 0 || left.is_work || right.is_work;
+        self.0.push(Entry { parts: (function, argument), scope, leaves, missing, is_work })
     }
 
     pub fn apply_all(&mut self, head: TreeId, arguments: &[TreeId]) -> TreeId {
@@ -119,6 +130,11 @@ impl Trees {
     /// Whether `tree` has the variable at `innermost`, given that it has none further in.
     pub fn mentions(&self, tree: TreeId, innermost: Level) -> bool {
         self.0[tree].scope > innermost
+    }
+
+    /// Whether `tree` has a call of a variable, or of a bird with all its arguments.
+    pub fn is_work(&self, tree: TreeId) -> bool {
+        self.0[tree].is_work
     }
 
     pub fn leaves(&self, tree: TreeId) -> u32 {

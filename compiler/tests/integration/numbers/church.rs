@@ -98,7 +98,6 @@ fn a_literal_costs_its_digits() {
 }
 
 #[test]
-#[ignore]
 fn arithmetic_in_birds_is_found_too() {
     let source = format!("{SPELLINGS}(λsub.sub (pow1 3 70) (pow1 2 70)) (λm n.n pred2 m)");
     let birds =

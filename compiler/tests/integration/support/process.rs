@@ -134,6 +134,13 @@ impl Outcome {
         );
     }
 
+    /// What `--stats` reports, as in `allocated: 735.3M`.
+    pub fn allocated_bytes(&self) -> f64 {
+        let size = self.stderr.split_whitespace().skip_while(|&word| word != "allocated:").nth(1).unwrap();
+        let power = "KMG".find(size.chars().last().unwrap()).map_or(0, |place| place as i32 + 1);
+        size.trim_end_matches(char::is_alphabetic).parse::<f64>().unwrap() * 1024_f64.powi(power)
+    }
+
     /// Standard output, which must be UTF-8.
     #[track_caller]
     pub fn text(&self) -> String {

@@ -1,5 +1,5 @@
 use super::{doubling, normal_form, tool};
-use crate::support::{Run, Scratch, birbc, workspace};
+use crate::support::{Executable, Run, Scratch, birbc, workspace};
 
 fn transpile(language: &str, source: impl AsRef<[u8]>, to: &str) -> String {
     tool("transpile", language, source, &["--to", to]).success()
@@ -50,6 +50,24 @@ fn a_filter_still_works_in_every_language() {
             birbc().arg("run").arg(program).args(["--io", "sheep"]).run_with("birb").success(),
             "brib"
         );
+    }
+}
+
+/// Allocation stands in for time, which would not be the same twice.
+#[test]
+fn a_program_in_birds_allocates_about_as_much_as_its_source() {
+    let input = "Mockingbirds mock and starlings share\n".repeat(1_000);
+    let run = |name: &str, source: &str| {
+        let program = Executable::compile(name, source, &["--io", "bytes"]);
+        let outcome = program.command().arg("--stats").run_with(&input).exits(0);
+        (outcome.allocated_bytes(), outcome.stdout)
+    };
+    for name in ["red-black.lam", "lzw.lam", "derivatives.lam"] {
+        let source = std::fs::read_to_string(workspace().join("benches/programs").join(name)).unwrap();
+        let (plain, expected) = run(name, &source);
+        let (in_birds, output) = run("row.birb", &transpile("lam", &source, "birb"));
+        assert_eq!(output, expected, "{name}");
+        assert!(in_birds < 1.3 * plain, "{name}: {in_birds} bytes against {plain}");
     }
 }
 
