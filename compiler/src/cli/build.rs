@@ -41,6 +41,14 @@ impl BuildArguments {
         pipeline::Options { target: self.target, optimize: self.level > 0, symbols, profile }
     }
 
+    /// For a profile, gives the code outside all definitions a name.
+    pub fn name_top_level(&self, program: &mut Program) {
+        if self.options().profile {
+            let definition = program.terms.declare_locally("the top level", None);
+            program.roots().into_iter().for_each(|root| program.terms.name_part(root, definition));
+        }
+    }
+
     pub fn for_host(&self) -> Self {
         Self { target: Target::HOST, ..self.clone() }
     }

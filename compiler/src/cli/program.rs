@@ -51,7 +51,6 @@ impl ProgramArguments {
             }
         }
         report::notes(&self.notes(&loaded));
-        loaded.lowered.program.name_top_level();
         Ok(loaded)
     }
 

@@ -26,12 +26,6 @@ impl Program {
         }
     }
 
-    /// Gives the code outside all definitions a name of its own in a profile.
-    pub fn name_top_level(&mut self) {
-        let definition = self.terms.declare_locally("the top level", None);
-        self.roots().into_iter().for_each(|root| self.terms.name_part(root, definition));
-    }
-
     /// The term of a program that does nothing but show one normal form.
     pub fn only_term(&self) -> Option<TermId> {
         match &self.task {

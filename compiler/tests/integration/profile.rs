@@ -79,3 +79,21 @@ fn without_g_there_is_no_profiler() {
     let program = Executable::compile("i.lam", r"let i = \x.x in i", &[]);
     program.command().arg("--profile").run().exits(2).says_in_one_line("-g");
 }
+
+#[test]
+fn a_lambda_inside_a_definition_does_not_get_its_fast_path() {
+    let source = ":import std/Number/Ternary .\n\nmain [0 zero? eq? gt? even? mul]";
+    let marks = |flags: &[&str]| {
+        let tree = birbc().args(["--lang", "bruijn", "-e", source, "--emit", "tree"]).args(flags).run();
+        tree.success().matches("%IsZero").count()
+    };
+    assert_eq!(marks(&["-g"]), marks(&[]));
+}
+
+#[test]
+fn an_argument_of_an_inlined_function_counts_where_it_is_written() {
+    let source = r"let cons = \h\t\z.z h t; map = \f\list.list (\h\t\u.cons (f h) (map f t)) list in map";
+    let ir = birbc().args(["--lang", "lam", "-e", source, "--emit", "ir"]).run().success();
+    let thunks = ir.lines().filter(|line| line.starts_with("thunk") && line.contains("; in "));
+    assert_eq!(thunks.map(|line| line.ends_with("; in map")).reduce(|a, b| a && b), Some(true), "{ir}");
+}

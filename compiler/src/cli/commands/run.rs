@@ -27,10 +27,11 @@ pub struct Arguments {
 
 pub fn run(Arguments { mut program, profile, flags }: Arguments) -> Result {
     let flags: Vec<OsString> = profile.then(|| "--profile".into()).into_iter().chain(flags.all()).collect();
-    let loaded = program.load()?.lowered.program;
+    let mut loaded = program.load()?.lowered.program;
     // A program whose source has definitions names those at fault when it meets a limit.
     let has_definitions = loaded.terms.definitions().values().any(|definition| definition.place.is_some());
     program.build.profile = has_definitions || flags.iter().any(|flag| flag == "--profile");
+    program.build.name_top_level(&mut loaded);
     let executable = program.build.executable(&loaded)?;
     // A mode that was chosen is no default, which the program might explain.
     let io = program.io.map(|io| OsString::from(format!("--io={}", io.name())));

@@ -11,7 +11,7 @@ use crate::support::deep::deep;
 
 /// A list of queries or of several terms becomes `λk. k q₁ … qₙ`.
 ///
-/// `by_definition` is for a profile: it notes the origin of each call, and no two definitions share a lambda.
+/// `by_definition` is for a profile: no two definitions share a lambda.
 pub fn lower(program: &Program, by_definition: bool) -> Tree {
     let roots = program.roots();
     let mut lowering = Lowering {
@@ -59,6 +59,8 @@ fn count_uses(terms: &Terms, roots: &[TermId]) -> SecondaryMap<TermId, u8> {
 struct Global {
     variable: Variable,
     term: TermId,
+    /// The definition that its code counts for.
+    owner: Option<DefinitionId>,
 }
 
 struct Lowering<'a> {
@@ -82,9 +84,6 @@ impl Lowering<'_> {
     }
 
     fn term(&mut self, term: TermId) -> ExprId {
-        if !self.by_definition {
-            return self.node(term);
-        }
         let outer = self.definition;
         self.definition = self.terms.part_named(term).or(outer);
         let expr = self.node(term);
@@ -146,14 +145,15 @@ impl Lowering<'_> {
         self.tree.add(Expr::Lambda(variable, body))
     }
 
-    fn global(&mut self, term: TermId, definition: Option<DefinitionId>) -> Expr {
-        let global = *self.global_of_term.entry((term, definition)).or_insert_with(|| {
-            let variable = self.tree.origins.push(Origin { binder: None, definition });
-            let term = match self.terms.node(term) {
-                Node::Defined(definition) => self.terms.definitions()[definition].body,
-                _ => term,
+    fn global(&mut self, term: TermId, owner: Option<DefinitionId>) -> Expr {
+        let global = *self.global_of_term.entry((term, owner)).or_insert_with(|| {
+            // A variable at the top that has a definition is taken to be the whole of it.
+            let (term, definition) = match self.terms.node(term) {
+                Node::Defined(definition) => (self.terms.definitions()[definition].body, Some(definition)),
+                _ => (term, None),
             };
-            self.globals.add_node(Global { variable, term })
+            let variable = self.tree.origins.push(Origin { binder: None, definition });
+            self.globals.add_node(Global { variable, term, owner })
         });
         if let Some(current) = self.current {
             self.globals.add_edge(current, global, ());
@@ -166,8 +166,8 @@ impl Lowering<'_> {
         while bindings.len() < self.globals.node_count() {
             let global = NodeIndex::new(bindings.len());
             self.current = Some(global);
-            let Global { variable, term } = self.globals[global];
-            self.definition = self.tree.origins[variable].definition;
+            let Global { variable, term, owner } = self.globals[global];
+            self.definition = owner;
             bindings.push(Binding { variable, value: self.term(term) });
         }
         for component in petgraph::algo::kosaraju_scc(&self.globals).into_iter().rev() {
