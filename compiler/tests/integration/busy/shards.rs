@@ -1,6 +1,7 @@
 //! Shards: run by hand, killed, or by a scheduler, and then merged.
 
 use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
@@ -95,14 +96,36 @@ fn gnu_parallel_runs_the_shards() {
     assert_eq!(busy(&scratch, "--merge part1 part2 part3 --json").success(), *FOUR);
 }
 
+fn slurm_task(scratch: &Scratch, task: &str, last_task: &str) -> Command {
+    let mut script = command(scratch, "bash");
+    script.arg(workspace().join("docs/busy.sbatch")).args(["2", "out"]);
+    script.envs([("SLURM_ARRAY_TASK_ID", task), ("SLURM_ARRAY_TASK_MAX", last_task)]);
+    script
+}
+
 #[test]
-fn the_slurm_script_runs_the_shard_of_its_task() {
+fn the_slurm_script_keeps_the_number_of_shards_when_one_task_is_submitted_again() {
     let scratch = Scratch::new();
-    for task in ["1", "2"] {
-        let mut script = command(&scratch, "bash");
-        script.arg(workspace().join("docs/busy.sbatch")).args(["2", "out"]);
-        script.envs([("SLURM_ARRAY_TASK_ID", task), ("SLURM_ARRAY_TASK_MAX", "2")]).run().success();
+    // Task 2 never starts with the first array, and task 1 is repeated.
+    for (task, last_task) in [("1", "3"), ("3", "3"), ("2", "2"), ("1", "1")] {
+        slurm_task(&scratch, task, last_task).run().success();
     }
-    let merged = busy(&scratch, "--merge out/shard-1.jsonl out/shard-2.jsonl --json").success();
+    let merged =
+        busy(&scratch, "--merge out/shard-1.jsonl out/shard-2.jsonl out/shard-3.jsonl --json").success();
     assert!(merged.lines().eq(FOUR.lines().take(2)));
+}
+
+#[test]
+fn the_slurm_script_passes_on_the_memory_of_its_task() {
+    let scratch = Scratch::new();
+    let mock = scratch.write("mock/birbc", "#!/bin/sh\nfor last; do :; done; echo \"${last%M}\"\n");
+    fs::set_permissions(&mock, fs::Permissions::from_mode(0o755)).unwrap();
+    let mebibytes = |name, value| -> u64 {
+        let mut script = slurm_task(&scratch, "1", "1");
+        script.env("PATH", format!("mock:{}", env::var("PATH").unwrap())).env("SLURM_CPUS_PER_TASK", "4");
+        script.env(name, value).run().success().trim().parse().unwrap()
+    };
+    assert_eq!(mebibytes("SLURM_MEM_PER_NODE", "300"), 300);
+    assert_eq!(mebibytes("SLURM_MEM_PER_CPU", "300"), 1200);
+    assert!(mebibytes("SLURM_MEM_PER_NODE", "0") > 300, "0 means all that the node has");
 }
