@@ -64,17 +64,22 @@ fn grow(bytes: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
     block
 }
 
-/// A cgroup does not refuse memory past its limit, nor does the machine: they kill. So birbc stops just short.
-#[cold]
-fn check_room_for(bytes: usize) {
+/// What birbc may hold. A cgroup does not refuse memory past its limit, nor does the machine: they kill. So
+/// birbc stops just short.
+pub fn ceiling() -> u64 {
     static CEILING: LazyLock<u64> = LazyLock::new(|| {
         let machine = kibibytes("/proc/meminfo", "MemTotal:").map(|memory| memory << 10);
         let limit =
             cgroup::memory_limit(|path| fs::read_to_string(path).ok()).into_iter().chain(machine).min();
         limit.map_or(u64::MAX, |limit| limit / 8 * 7)
     });
+    *CEILING
+}
+
+#[cold]
+fn check_room_for(bytes: usize) {
     let held = kibibytes("/proc/self/status", "RssAnon:").unwrap_or(0) << 10;
-    if held + bytes as u64 > *CEILING {
+    if held + bytes as u64 > ceiling() {
         out_of_memory();
     }
 }

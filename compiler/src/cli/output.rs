@@ -66,6 +66,23 @@ impl Destination {
         self.write_as(Kind::Data, bytes.as_ref())
     }
 
+    /// For a long result that is made piece by piece. If `make` fails, no file is replaced.
+    pub fn write_with(&self, make: impl FnOnce(&mut dyn Write) -> Result) -> Result {
+        let mut failure = None;
+        let fill = |out: &mut dyn Write| {
+            let mut out = BufWriter::new(out);
+            failure = make(&mut out).err();
+            if failure.is_some() { Err(io::ErrorKind::Other.into()) } else { out.flush() }
+        };
+        let written = if self.0 == Path::new("-") {
+            print_with(fill)
+        } else {
+            whole_file::write_with(&self.0, Kind::Data, |file| fill(file))
+                .map_err(|error| self.cannot_write(&error))
+        };
+        failure.map_or(written, Err)
+    }
+
     pub fn write_executable(&self, bytes: &[u8]) -> Result {
         self.write_as(Kind::Executable, bytes)
     }

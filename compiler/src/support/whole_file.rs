@@ -33,21 +33,26 @@ enum Place {
 /// Follows a symbolic link, even to a file that does not exist yet. A program that is running from `path` is not
 /// disturbed. What is open already cannot be replaced, and gets the bytes as it would from a shell's `>&`.
 pub fn write(path: &Path, kind: Kind, bytes: &[u8]) -> io::Result<()> {
+    write_with(path, kind, |file| file.write_all(bytes))
+}
+
+/// Like [`write`], for content that is made piece by piece.
+pub fn write_with(path: &Path, kind: Kind, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
     match locate(path)? {
         Place::Name(path) => {
             let scratch = ScratchFolder::new_in(path.parent().unwrap_or(&path))?;
             let draft = scratch.path().join("draft");
             let mode = if kind == Kind::Executable { 0o777 } else { 0o666 };
             let mut file = OpenOptions::new().write(true).create_new(true).mode(mode).open(&draft)?;
-            file.write_all(bytes)?;
+            fill(&mut file)?;
             sync_and_close(file)?;
             fs::rename(draft, path)
         }
-        Place::Special => OpenOptions::new().write(true).open(path)?.write_all(bytes),
+        Place::Special => fill(&mut OpenOptions::new().write(true).open(path)?),
         Place::Descriptor(link) => {
             let mut file = inherited(&link).unwrap_or_else(|| OpenOptions::new().append(true).open(&link))?;
             let before = file.metadata()?;
-            file.write_all(bytes)?;
+            fill(&mut file)?;
             if kind == Kind::Executable && before.is_file() && before.len() == 0 {
                 // Whoever may read it may run it. The file may be someone else's, and then stays as it is.
                 let mode = before.permissions().mode();

@@ -1,4 +1,5 @@
-//! Searches among rows of birds: the reducer of [`rows`], and the hunt for [`busy`] birbs.
+//! Searches among rows of birds: the reducer of [`rows`], the hunt for [`busy`] birbs, and its [`check`].
 
 pub mod busy;
+pub mod check;
 pub mod rows;

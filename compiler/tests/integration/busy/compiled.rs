@@ -5,12 +5,13 @@ use birbc_notation::BIRDS;
 use super::explain;
 use crate::support::{Outcome, Run, birbc};
 
-/// The records in the manual, and the touring eagle.
+/// Records and former records, and the touring eagle.
 const CHAMPIONS: &[&str] = &[
     "🦅",
     "🐤🦅",
     "🦉🪽🐤",
     "🐤🦢🦉🐧",
+    "🐤🦢🦉🪽",
     "🦜🪽🐤🪽🦢",
     "🐤🐤🦅🪽🐤🐧",
     "🦉🦆🦢🦆🦩🦆🐤",
@@ -40,7 +41,7 @@ fn verdicts_agree_with_compiled_programs_on_a_seeded_sample() {
     for length in (4..=9).cycle().take(60) {
         let program: String = (0..length).map(|_| bird()).collect();
         let explained = explain(&program, "");
-        if explained["verdict"] == "halting" {
+        if explained["verdict"] == "halting" && explained["at_least"].is_null() {
             assert_eq!(explained["bits"], compiled_size(&program, "120").success().trim(), "{program}");
             halting += 1;
         } else if explained["verdict"] == "looping" {

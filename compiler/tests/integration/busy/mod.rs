@@ -1,5 +1,6 @@
 //! `birbc busy`: its counts and scores, and how it shows them.
 
+mod certificates;
 mod compiled;
 mod saving;
 mod shards;
@@ -48,12 +49,23 @@ fn up_to_three_birds_are_settled() {
 }
 
 #[test]
-fn four_birds_beat_the_touring_eagle_but_only_as_a_lower_bound() {
+fn four_birds_are_settled() {
     let expected = json!({
-        "length": 4, "programs": 50_625, "halting": 36_578, "looping": 14_045, "undecided": 2,
-        "champion": "🐤🦢🦉🐧", "bits": "414897874", "best": false,
+        "length": 4, "programs": 50_625, "halting": 36_580, "looping": 14_045, "undecided": 0,
+        "champion": "🐤🦢🦉🪽", "bits": "920819386486898554493087431147318951282241391", "best": true,
     });
     assert_eq!(objects(&FOUR)[3], expected);
+}
+
+#[test]
+fn a_row_without_an_exact_score_keeps_its_length_from_being_best_until_it_has_one() {
+    let scratch = Scratch::new();
+    let four = objects(&busy(&scratch, "4 --fuel 40000 --state saved --json").success()).remove(3);
+    let fields = ["halting", "undecided", "unscored", "at_least", "best"].map(|field| &four[field]);
+    assert_eq!(json!(fields), json!([36_580, 0, 2, true, false]));
+    assert!(busy(&scratch, "4 --state saved").success().ends_with("lower bound  🐤🦢🦉🪽\n"));
+    assert_eq!(busy(&scratch, "4 --fuel 50000 --state saved --json").success(), *FOUR);
+    assert_eq!(explain("🐤🦢🦉🪽", "--fuel 40000")["at_least"], true);
 }
 
 fn read_term(tokens: &mut impl Iterator<Item = Token>) -> Term {
@@ -108,9 +120,11 @@ fn a_verdict_comes_with_its_reason() {
         ("🦜🦜", "", "looping", "Head cycle: it needs (🦜 🦜)"),
         ("🦤", "", "looping", "Nesting"),
         ("🦤🐧🐥", "", "looping", "Closure"),
+        ("🦜🪽🦉🪽🦩", "", "looping", "Deep closure"),
+        ("🦜🪽🦉🦉🐧", "", "halting", "Eager reduction"),
         ("🦜🦜🐧", "", "looping", "its part 🦜🦜 loops"),
         ("🦉🪽🐤", "--fuel 20", "undecided", "fuel 20"),
-        ("🦆🦜🦢🐦", "--fuel 25", "halting", "It equals"),
+        ("🦆🦜🦢🐦", "--fuel 20", "halting", "It equals"),
         (&chain(5_000), "", "halting", "normal order"),
     ] {
         let explained = explain(program, flags);
@@ -133,6 +147,10 @@ fn a_faulty_command_line_is_refused_with_the_cause() {
         ("2 --state s --shard 3/2", 2, "from 1 to K"),
         ("2 --max-memory lots", 2, "512M"),
         ("2 --explain 🐧", 2, "cannot be used with"),
+        ("2 --state s --shard 1/2 --certificates c", 2, "cannot be used with"),
+        ("2 --certificates no/such/folder", 2, "cannot write no/such/folder"),
+        ("2 --certificates same --state same", 2, "cannot write same"),
+        ("--check absent", 2, "cannot read absent"),
         ("--explain penguin", 2, "no birds"),
         ("2 --state no/such/folder", 2, "cannot open no/such/folder"),
         ("2 --max-memory 1M", 3, "raise `--max-memory`"),

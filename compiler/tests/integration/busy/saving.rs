@@ -8,12 +8,44 @@ use crate::support::Scratch;
 const VERSION_1: &str = include_str!("../../busy/version-1.jsonl");
 
 #[test]
-fn a_search_saved_by_version_1_opens() {
+fn a_search_saved_by_version_1_goes_on_and_retries_what_it_left_undecided() {
     let scratch = Scratch::new();
     let path = scratch.write("saved", VERSION_1);
     let printed = busy(&scratch, "5 --state saved --json").success();
-    assert_eq!(objects(&printed), objects(include_str!("../../busy/version-1.out")));
-    assert_eq!(fs::read_to_string(path).unwrap(), VERSION_1, "nothing had to be judged again");
+    assert_eq!(printed, busy(&scratch, "5 --state fresh --shard 1/60 --fuel 1000 --json").success());
+    let undecided = |table: &str| objects(table)[4]["undecided"].as_u64().unwrap();
+    assert!(undecided(&printed) < undecided(include_str!("../../busy/version-1.out")));
+
+    let upgraded = fs::read_to_string(&path).unwrap();
+    let added = upgraded.strip_prefix(&VERSION_1.replacen(r#""version":1"#, r#""version":2"#, 1)).unwrap();
+    assert_eq!(added.lines().count(), 4, "only the parts with something undecided are judged again");
+    assert_eq!(busy(&scratch, "5 --state saved --json").success(), printed);
+    assert_eq!(fs::read_to_string(&path).unwrap(), upgraded, "and only once");
+}
+
+#[test]
+fn shards_saved_by_version_1_merge_and_are_left_alone() {
+    let scratch = Scratch::new();
+    let shards = [
+        include_str!("../../busy/version-1-shard-1.jsonl"),
+        include_str!("../../busy/version-1-shard-2.jsonl"),
+    ];
+    let paths = [scratch.write("one", shards[0]), scratch.write("two", shards[1])];
+    assert_eq!(busy(&scratch, "--merge one two --state all --json").success(), *FOUR);
+    assert_eq!(busy(&scratch, "4 --state all --json").success(), *FOUR);
+    assert_eq!(paths.map(|path| fs::read_to_string(path).unwrap()), shards);
+
+    busy(&scratch, "4 --state two").success();
+    assert_eq!(busy(&scratch, "--merge one two --json").success(), *FOUR, "versions mix");
+}
+
+#[test]
+fn a_search_saved_by_version_2_opens() {
+    let (scratch, saved) = (Scratch::new(), include_str!("../../busy/version-2.jsonl"));
+    let path = scratch.write("saved", saved);
+    let printed = busy(&scratch, "4 --state saved --json").success();
+    assert_eq!(objects(&printed), objects(include_str!("../../busy/version-2.out")));
+    assert_eq!(fs::read_to_string(path).unwrap(), saved, "nothing had to be judged again");
 }
 
 /// The file only grows, so whenever the process dies it leaves the start of the whole.
@@ -33,7 +65,7 @@ fn a_search_resumes_wherever_its_file_was_cut() {
 #[test]
 fn more_birds_and_more_fuel_give_what_a_fresh_search_does() {
     let scratch = Scratch::new();
-    let starved = busy(&scratch, "3 --state saved --fuel 40 --json").success();
+    let starved = busy(&scratch, "3 --state saved --fuel 25 --json").success();
     assert!(objects(&starved)[2]["undecided"].as_u64().unwrap() > 100);
     assert_eq!(busy(&scratch, "3 --state saved --json").success(), starved, "the fuel is remembered");
     assert_eq!(busy(&scratch, "4 --state saved --fuel 50000 --json").success(), *FOUR);

@@ -41,7 +41,7 @@ fn four_shards_merge_to_a_single_run_though_they_were_killed_and_resumed() {
     busy(&scratch, "4 --shard 2/4 --state 2").success();
     assert_eq!(busy(&scratch, "--merge 4 2 1 3 --json --state all").success(), *FOUR);
     assert_eq!(busy(&scratch, "4 --state all --json").success(), *FOUR);
-    assert_eq!(busy(&scratch, "--merge 1 2 3 4 --undecided").success(), "🦜🦢🦉🪽\n🐤🦢🦉🪽\n");
+    assert_eq!(busy(&scratch, "--merge 1 2 3 4 --undecided").success(), "");
 }
 
 #[test]

@@ -77,14 +77,40 @@ fn a_program_runs_where_memory_files_are_not_executable() {
     }
 }
 
+/// `script` in a namespace of mounts, where made-up files can hide the real ones.
+fn mocked(script: &str) -> String {
+    format!("unshare -rm sh -ec 'mount -t tmpfs none /proc; mount -t tmpfs none /sys/fs/cgroup; {script}'")
+}
+
+#[test]
+fn a_busy_search_starts_only_the_jobs_that_its_control_group_has_room_for() {
+    if !can(&mocked("strace -o /dev/null true")) {
+        return;
+    }
+    let threads = |limit: &str| {
+        let script = format!(
+            "mkdir /proc/self; echo 0::/ >/proc/self/cgroup; echo {limit} >/sys/fs/cgroup/memory.max
+            strace -f -o trace -e trace=clone,clone3 $BIRBC busy 2 --jobs 8 >/dev/null; grep -c CLONE_THREAD trace"
+        );
+        shell(&Scratch::new(), &mocked(&script)).run().success().trim().parse::<u32>().unwrap()
+    };
+    // Two birds have fifteen parts, and a job counts as 17 MB.
+    assert_eq!(threads("max") - threads("70000000"), 8 - 2);
+}
+
+#[test]
+fn the_folder_of_a_saved_search_is_synced() {
+    if !can("strace -o /dev/null true") {
+        return;
+    }
+    let script =
+        "mkdir deep; ln -s deep/saved link; strace -f -y -e trace=fsync -o trace $BIRBC busy 1 --state link
+        grep -q 'fsync(.*/deep>) *= 0' trace";
+    shell(&Scratch::new(), script).run().exits(0);
+}
+
 #[test]
 fn a_program_keeps_within_its_control_group() {
-    // Made-up files hide the real ones, in a namespace of mounts.
-    let mocked = |script: &str| {
-        format!(
-            "unshare -rm sh -ec 'mount -t tmpfs none /proc; mount -t tmpfs none /sys/fs/cgroup; {script}'"
-        )
-    };
     if !can(&mocked("true")) {
         return;
     }

@@ -42,7 +42,7 @@ impl From<SearchError> for Failure {
             SearchError::Memory { .. } => {
                 Self::exhausted(message).hint("raise `--max-memory`, or give less `--fuel`")
             }
-            SearchError::Thread(source) => Self::io(message, &source),
+            SearchError::Thread(source) | SearchError::Certificates(source) => Self::io(message, &source),
             SearchError::Journal(error) => error.into(),
         }
     }

@@ -1,5 +1,7 @@
-//! `birbc busy`: search for busy birbs, merge the shards of a search, or explain one verdict.
+//! `birbc busy`: search for busy birbs, merge the shards of a search, explain one verdict, or check
+//! certificates.
 
+mod certificates;
 mod failures;
 mod show;
 
@@ -12,8 +14,10 @@ use clap::ValueHint;
 use clap::builder::RangedU64ValueParser;
 
 use crate::cli::failure::{Failure, Result};
-use crate::cli::{progress, values};
-use crate::tools::birds::busy::{self, DEFAULT_FUEL, Goal, Journal, MAX_LENGTH, Resources, Search, Shard};
+use crate::cli::{memory, progress, values};
+use crate::tools::birds::busy::{
+    self, DEFAULT_FUEL, Goal, Journal, MAX_LENGTH, Records, Resources, Search, Shard,
+};
 use crate::tools::birds::rows::{Fuel, Row};
 use show::Report;
 
@@ -27,6 +31,8 @@ Examples:
   birbc busy 7 --state seven --fuel 1000000      Retry only that, with more fuel
   birbc busy 8 --shard 1/4 --state part1         A quarter of a search
   birbc busy --merge part1 part2 part3 part4     The whole of it
+  birbc busy 4 --certificates four.jsonl         Write the evidence for every verdict
+  birbc busy --check four.jsonl                  Check it, and print the table that it proves
   birbc busy --explain 🦜🦜                      Why one program halts or loops";
 
 #[derive(clap::Args)]
@@ -38,12 +44,20 @@ pub struct Arguments {
     birds: Option<usize>,
     /// Combine the saved shards of a search, refusing gaps, overlaps and mismatched settings
     #[arg(long, value_name = "FILE", num_args = 1.., group = "task", value_hint = ValueHint::FilePath)]
-    #[arg(conflicts_with_all = ["fuel", "shard", "jobs", "max_memory"])]
+    #[arg(conflicts_with_all = ["fuel", "shard"])]
     merge: Vec<PathBuf>,
     /// Give the verdict on one program, and the reason for it
     #[arg(long, value_name = "BIRDS", group = "task")]
     #[arg(conflicts_with_all = ["state", "shard", "jobs", "undecided"])]
     explain: Option<Row>,
+    /// Check a file of certificates, and print the table that it proves
+    #[arg(long, value_name = "FILE", group = "task", value_hint = ValueHint::FilePath)]
+    #[arg(conflicts_with_all = ["state", "shard", "jobs", "undecided", "fuel", "max_memory"])]
+    check: Option<PathBuf>,
+    /// Write the evidence for every verdict to OUT, as lines of JSON
+    #[arg(long, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    #[arg(conflicts_with_all = ["merge", "explain", "check", "shard"])]
+    certificates: Option<PathBuf>,
     /// Print one JSON object a line
     #[arg(long)]
     json: bool,
@@ -72,6 +86,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result {
+    if let Some(path) = &arguments.check {
+        return certificates::check(path, arguments.json);
+    }
     match (&arguments.explain, arguments.merge.split_first(), arguments.birds) {
         (Some(row), ..) => arguments.explain(row),
         (_, Some((first, others)), _) => arguments.merge(first, others),
@@ -82,11 +99,11 @@ pub fn run(arguments: Arguments) -> Result {
 impl Arguments {
     fn resources(&self) -> Resources {
         let cores = || thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        Resources { jobs: self.jobs.unwrap_or_else(cores), bytes: self.max_memory.0 }
-    }
-
-    fn report(&self, goal: Goal) -> Report {
-        Report { goal, json: self.json, undecided: self.undecided }
+        Resources {
+            jobs: self.jobs.unwrap_or_else(cores),
+            bytes: self.max_memory.0,
+            available_bytes: memory::ceiling(),
+        }
     }
 
     fn explain(&self, row: &Row) -> Result {
@@ -97,6 +114,7 @@ impl Arguments {
 
     fn merge(&self, first: &Path, others: &[PathBuf]) -> Result {
         let search = busy::merge(first, others)?;
+        let mut records = Records::default();
         if let Some(path) = &self.state {
             let (mut journal, saved) = Journal::open(path)?;
             if saved.goal.is_some() {
@@ -106,8 +124,9 @@ impl Arguments {
             journal.begin(search.goal)?;
             search.tallies().try_for_each(|tally| journal.add(tally))?;
             journal.sync()?;
+            records.journal = Some(journal);
         }
-        (1..=search.goal.birds).try_for_each(|length| self.report(search.goal).length(&search, length))
+        self.finish(search, records)
     }
 
     /// What the command line leaves open is as it was saved.
@@ -123,15 +142,33 @@ impl Arguments {
         let (mut journal, saved) = self.state.as_deref().map(Journal::open).transpose()?.unzip();
         let goal = self.goal(birds, saved.as_ref().and_then(|saved| saved.goal));
         self.resources().jobs_for(goal, 0)?;
+        let destination = self
+            .certificates
+            .as_deref()
+            .map(|path| certificates::destination(path, goal, self.state.as_deref()));
+        let destination = destination.transpose()?;
         let mut search = Search::new(goal);
         if let Some((journal, saved)) = journal.as_mut().zip(saved) {
             saved.goal.map_or(Ok(()), |earlier| failures::unless_continues(goal, earlier, &saved.path))?;
             search.adopt(saved)?;
             journal.begin(goal)?;
         }
+        let Some(destination) = destination else {
+            return self.finish(search, Records { journal, certificates: None });
+        };
+        search.forget();
+        certificates::write(&destination, goal, |certificates| {
+            self.finish(search, Records { journal, certificates: Some(certificates) })
+        })
+    }
+
+    /// Judges all that is still to be judged, and prints each length as soon as it is done.
+    fn finish(&self, mut search: Search, mut records: Records) -> Result {
+        let Goal { birds, shard, .. } = search.goal;
+        let report = Report { birds, shard, json: self.json };
         for length in 1..=birds {
             let bar = progress::search_bar(length);
-            search.run(length, self.resources(), journal.as_mut(), |done, total| {
+            search.run(length, self.resources(), &mut records, |done, total| {
                 let resumed = bar.length().is_none();
                 bar.set_length(total as u64);
                 bar.set_position(done as u64);
@@ -140,7 +177,14 @@ impl Arguments {
                 }
             })?;
             drop(bar);
-            self.report(goal).length(&search, length)?;
+            if self.certificates.as_deref().is_some_and(certificates::is_standard_stream) {
+                continue;
+            }
+            if self.undecided {
+                report.undecided(&search, length)
+            } else {
+                report.summary(&search.summary(length))
+            }?;
         }
         Ok(())
     }

@@ -1,13 +1,15 @@
 //! The results of `birbc busy`, as a table, a list or JSON.
 
 use std::io::{self, Write};
+use std::num::NonZeroU64;
+use std::ops::Not;
 
 use num_bigint::BigUint;
 use serde::Serialize;
 
 use crate::cli::failure::Result;
 use crate::cli::output;
-use crate::tools::birds::busy::{Explanation, Goal, Search, Shard, Summary, Verdict};
+use crate::tools::birds::busy::{Certainty, Explanation, Search, Shard, Summary, Verdict};
 use crate::tools::birds::rows::Row;
 
 /// The table cuts a score with more digits down to its first few.
@@ -16,9 +18,10 @@ const BITS_WIDTH: usize = MOST_DIGITS + MOST_DIGITS / 3 - 1;
 
 #[derive(Clone, Copy)]
 pub struct Report {
-    pub goal: Goal,
+    /// The most birds in the table.
+    pub birds: usize,
+    pub shard: Shard,
     pub json: bool,
-    pub undecided: bool,
 }
 
 #[derive(Serialize)]
@@ -28,8 +31,12 @@ struct LengthJson {
     halting: u64,
     looping: u64,
     undecided: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unscored: Option<NonZeroU64>,
     champion: Option<String>,
     bits: Option<String>,
+    #[serde(skip_serializing_if = "Not::not")]
+    at_least: bool,
     best: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     shard: Option<Shard>,
@@ -42,51 +49,63 @@ struct ProgramJson<'a> {
     verdict: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
     bits: Option<String>,
+    #[serde(skip_serializing_if = "Not::not")]
+    at_least: bool,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     reasons: &'a [String],
 }
 
 impl<'a> ProgramJson<'a> {
     fn new(row: &Row, verdict: &Verdict, reasons: &'a [String]) -> Self {
+        let at_least = matches!(verdict, Verdict::Halting(score) if score.certainty != Certainty::Exact);
         let (verdict, bits) = match verdict {
-            Verdict::Halting(bits) => ("halting", Some(bits.to_string())),
+            Verdict::Halting(score) => ("halting", Some(score.bits.to_string())),
             Verdict::Looping(_) => ("looping", None),
             Verdict::Undecided => ("undecided", None),
         };
-        Self { length: row.length(), program: row.to_string(), verdict, bits, reasons }
+        Self { length: row.length(), program: row.to_string(), verdict, bits, at_least, reasons }
     }
 }
 
 impl Report {
-    /// Prints the result of one length, which is finished.
-    pub fn length(self, search: &Search, length: usize) -> Result {
-        output::print_with(|out| match (self.undecided, self.json) {
-            (true, true) => search
-                .visit_undecided(length, |row| json(out, &ProgramJson::new(&row, &Verdict::Undecided, &[]))),
-            (true, false) => search.visit_undecided(length, |row| writeln!(out, "{row}")),
-            (false, true) => json(out, &self.object(&search.summary(length))),
-            (false, false) => self.table_row(out, &search.summary(length)),
+    pub fn summary(self, summary: &Summary) -> Result {
+        output::print_with(|out| {
+            if self.json { json(out, &self.object(summary)) } else { self.table_row(out, summary) }
+        })
+    }
+
+    pub fn undecided(self, search: &Search, length: usize) -> Result {
+        output::print_with(|out| {
+            search.visit_undecided(length, |row| {
+                if self.json {
+                    json(out, &ProgramJson::new(&row, &Verdict::Undecided, &[]))
+                } else {
+                    writeln!(out, "{row}")
+                }
+            })
         })
     }
 
     fn object(self, summary: &Summary) -> LengthJson {
-        let &Summary { length, halting, looping, undecided, ref champion } = summary;
+        let &Summary { length, halting, unscored, looping, undecided, ref champion } = summary;
         LengthJson {
             length,
             programs: summary.programs(),
             halting,
             looping,
             undecided,
+            unscored: NonZeroU64::new(unscored),
             champion: champion.as_ref().map(|champion| champion.birds.to_string()),
             bits: champion.as_ref().map(|champion| champion.bits.to_string()),
+            at_least: champion.as_ref().is_some_and(|champion| champion.at_least),
             best: summary.is_settled(),
-            shard: Some(self.goal.shard).filter(|&shard| shard != Shard::WHOLE),
+            shard: Some(self.shard).filter(|&shard| shard != Shard::WHOLE),
         }
     }
 
     /// The birds come last, because terminals disagree on how wide they are.
     fn table_row(self, out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
-        let width = grouped(Row::count(self.goal.birds)).len().max("undecided".len()) + 2;
+        let width = grouped(Row::count(self.birds)).len().max("undecided".len()) + 2;
         let mut line = |length: &str, counts: [&str; 4], bits: &str, standing: &str, birds: &str| {
             let counts = counts.map(|count| format!("{count:>width$}")).concat();
             let line = format!("{length:>5}{counts}  {bits:>BITS_WIDTH$}  {standing:11}  {birds}");
@@ -97,12 +116,13 @@ impl Report {
         }
         let counts = [summary.programs(), summary.halting, summary.looping, summary.undecided].map(grouped);
         let (bits, standing, birds) = summary.champion.as_ref().map_or_else(Default::default, |champion| {
-            let standing = match self.goal.shard {
+            let standing = match self.shard {
                 Shard::WHOLE if summary.is_settled() => "best".to_owned(),
                 Shard::WHOLE => "lower bound".to_owned(),
                 shard => format!("shard {shard}"),
             };
-            (score(&champion.bits), standing, champion.birds.to_string())
+            let sign = if champion.at_least { "≥" } else { "" };
+            (format!("{sign}{}", score(&champion.bits)), standing, champion.birds.to_string())
         });
         line(&summary.length.to_string(), counts.each_ref().map(String::as_str), &bits, &standing, &birds)
     }
@@ -115,7 +135,8 @@ pub fn explanation(row: &Row, explanation: &Explanation, as_json: bool) -> Resul
             return json(out, &program);
         }
         writeln!(out, "program: {row}\nverdict: {}", program.verdict)?;
-        program.bits.iter().try_for_each(|bits| writeln!(out, "bits: {bits}"))?;
+        let label = if program.at_least { "bits, at least" } else { "bits" };
+        program.bits.iter().try_for_each(|bits| writeln!(out, "{label}: {bits}"))?;
         program.reasons.iter().try_for_each(|reason| writeln!(out, "reason: {reason}"))
     })
 }

@@ -1,7 +1,7 @@
 //! The verdict on one row, with the argument for it in words.
 
-use super::deciders::Proof;
-use super::judge::{Judge, Verdict};
+use super::deciders::{Certainty, Order, Proof, Verdict};
+use super::judge::Judge;
 use super::plan::{MAX_LENGTH, Plan};
 use crate::tools::birds::rows::{Fuel, Row};
 
@@ -33,13 +33,25 @@ pub fn explain(row: &Row, fuel: Fuel) -> Explanation {
 fn explain_alone(judge: &mut Judge, row: &Row, fuel: Fuel) -> Explanation {
     let verdict = judge.judge(row);
     let reasons = match &verdict {
-        Verdict::Halting(_) => vec!["Reduction in normal order reaches its normal form.".to_owned()],
+        Verdict::Halting(score) => vec![why_halting(score.certainty).to_owned()],
         Verdict::Looping(proof) => reasons(judge, proof, fuel),
         Verdict::Undecided => {
-            vec![format!("With fuel {}, neither its score nor a proof that it loops was found.", fuel.0)]
+            vec![format!("With fuel {}, it was shown neither to halt nor to loop.", fuel.0)]
         }
     };
     Explanation { verdict, reasons }
+}
+
+fn why_halting(certainty: Certainty) -> &'static str {
+    match certainty {
+        Certainty::Exact => "Reduction in normal order reaches its normal form.",
+        Certainty::AllRead => {
+            "Reduction in normal order reaches its normal form, but its score needs more fuel."
+        }
+        Certainty::StartRead => {
+            "Eager reduction reaches its normal form, of which the fuel scores only the start."
+        }
+    }
 }
 
 fn reasons(judge: &mut Judge, proof: &Proof, fuel: Fuel) -> Vec<String> {
@@ -54,8 +66,13 @@ fn reasons(judge: &mut Judge, proof: &Proof, fuel: Fuel) -> Vec<String> {
         Proof::Nesting(term) => {
             format!("Nesting: it needs {}, whose normal form would contain itself.", judge.show(term, SHOWN))
         }
-        Proof::Closure { sets } => {
-            format!("Closure: {sets} sets of terms hold all that it can become, and give no normal form.")
+        Proof::Closure { order, sets } => {
+            let name = match order {
+                Order::Lazy => "Closure",
+                Order::Eager => "Eager closure",
+                Order::Deep => "Deep closure",
+            };
+            format!("{name}: {sets} sets of terms hold all that it can become, and give no normal form.")
         }
     };
     vec![reason]

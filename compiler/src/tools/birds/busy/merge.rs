@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::goal::Goal;
 use super::journal::{self, Saved};
 use super::plan::Shard;
-use super::search::{Goal, Search};
+use super::search::Search;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -63,7 +64,9 @@ pub fn merge(first: &Path, others: &[PathBuf]) -> Result<Search, Error> {
     for (number, saved) in shards {
         let path = saved.path.clone();
         search.adopt(saved)?;
-        if (1..=goal.birds).any(|length| search.unfinished(length, Shard { number, count }).next().is_some())
+        // What a judge of any edition has finished will do. The search goes on to retry what an older one left.
+        if (1..=goal.birds)
+            .any(|length| search.unfinished(length, Shard { number, count }, 0).next().is_some())
         {
             return Err(Error::Unfinished(path));
         }

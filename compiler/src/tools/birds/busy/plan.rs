@@ -10,7 +10,7 @@ use std::str::FromStr;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::tools::birds::rows::{Classes, Row};
+use crate::tools::birds::rows::{BirdId, Classes, Row};
 
 /// The most birds that a search can have. Up to here every count is exact in any reader of JSON.
 pub const MAX_LENGTH: usize = 13;
@@ -156,6 +156,17 @@ impl Plan {
 
     pub fn delegate_of(&self, row: &Row) -> Row {
         row.with_inner(&self.classes(row.length()).of(&row.inner(core_length(row.length()))).first)
+    }
+
+    /// The cores that the rows of `length` birds are the first to count with another, each with that other.
+    pub fn newly_equal_cores(&self, length: usize) -> impl Iterator<Item = (Row, &Row)> {
+        let are_longer = length > 1 && core_length(length) > core_length(length - 1);
+        let shorter = if are_longer { self.classes(length - 1).all() } else { &[] };
+        let cores = shorter.iter().flat_map(|class| BirdId::all().map(|bird| class.first.grown(bird)));
+        cores.filter_map(move |core| {
+            let first = &self.classes(length).of(&core).first;
+            (*first != core).then_some((core, first))
+        })
     }
 
     /// Every row that one of the numbered `delegates` stands for. Both are in rising order.

@@ -5,27 +5,22 @@ use std::num::NonZeroUsize;
 use std::sync::{Mutex, PoisonError, mpsc};
 use std::{io, thread};
 
-use serde::{Deserialize, Serialize};
-
+use super::certificates::{self, Certificates};
+use super::goal::Goal;
 use super::journal::{self, Journal, Saved};
-use super::judge::Judge;
+use super::judge::{EDITION, Judge};
 use super::plan::{PartId, Plan, Shard};
 use super::tally::{Summary, Tally};
-use crate::tools::birds::rows::{Fuel, Row};
-
-/// All that the result of a search depends on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Goal {
-    pub birds: usize,
-    pub fuel: Fuel,
-    pub shard: Shard,
-}
+use crate::tools::birds::rows::Row;
 
 /// What a search may use, on which its result never depends.
 #[derive(Clone, Copy)]
 pub struct Resources {
     pub jobs: NonZeroUsize,
+    /// What the user allows.
     pub bytes: u64,
+    /// What the machine and its cgroup allow. One job is tried even so, as few need all that they count as.
+    pub available_bytes: u64,
 }
 
 /// What the process and each thread take before they do anything.
@@ -37,9 +32,10 @@ impl Resources {
     pub fn jobs_for(self, goal: Goal, results: u64) -> Result<usize, Error> {
         let shared = PROCESS_BYTES + Plan::max_bytes(goal.birds) + results;
         let each = THREAD_BYTES + Judge::max_bytes(goal.fuel);
-        match self.bytes.saturating_sub(shared) / each {
+        let fitting = |bytes: u64| (bytes.saturating_sub(shared) / each) as usize;
+        match fitting(self.bytes) {
             0 => Err(Error::Memory { needed: shared + each }),
-            fitting => Ok(self.jobs.get().min(fitting as usize)),
+            allowed => Ok(self.jobs.get().min(allowed).min(fitting(self.available_bytes).max(1))),
         }
     }
 }
@@ -50,8 +46,24 @@ pub enum Error {
     Memory { needed: u64 },
     #[error("cannot start a thread")]
     Thread(#[source] io::Error),
+    #[error("cannot write the certificates")]
+    Certificates(#[source] io::Error),
     #[error(transparent)]
     Journal(#[from] journal::Error),
+}
+
+/// Where the results go as they are found.
+#[derive(Default)]
+pub struct Records<'a> {
+    pub journal: Option<Journal>,
+    /// Only for a search that starts without results, as a saved search holds no evidence.
+    pub certificates: Option<Certificates<'a>>,
+}
+
+impl Records<'_> {
+    fn certify(&mut self, write: impl FnOnce(&mut Certificates) -> io::Result<()>) -> Result<(), Error> {
+        self.certificates.as_mut().map_or(Ok(()), write).map_err(Error::Certificates)
+    }
 }
 
 pub struct Search {
@@ -78,6 +90,11 @@ impl Search {
         Ok(())
     }
 
+    /// Drops all results, so that every row is judged again.
+    pub fn forget(&mut self) {
+        self.tallies.clear();
+    }
+
     pub fn tallies(&self) -> impl Iterator<Item = &Tally> {
         self.tallies.values()
     }
@@ -87,10 +104,16 @@ impl Search {
         self.tallies.range(part(0)..=part(u64::MAX)).map(|(_, tally)| tally)
     }
 
-    /// The parts that have not been judged, or that left something undecided with less fuel.
-    pub fn unfinished(&self, length: usize, shard: Shard) -> impl Iterator<Item = PartId> + Send {
-        let is_final =
-            |part: &_| self.tallies.get(part).is_some_and(|tally| tally.is_final_at(self.goal.fuel));
+    /// The parts that have not been judged, or that left something open with less fuel or an earlier `edition`.
+    pub fn unfinished(
+        &self,
+        length: usize,
+        shard: Shard,
+        edition: u32,
+    ) -> impl Iterator<Item = PartId> + Send {
+        let is_final = move |part: &_| {
+            self.tallies.get(part).is_some_and(|tally| tally.is_final_at(self.goal.fuel, edition))
+        };
         self.plan.parts(length, shard).filter(move |part| !is_final(part))
     }
 
@@ -99,23 +122,28 @@ impl Search {
         &mut self,
         length: usize,
         resources: Resources,
-        mut journal: Option<&mut Journal>,
+        records: &mut Records,
         progress: impl Fn(usize, usize),
     ) -> Result<(), Error> {
         let total = self.plan.parts(length, self.goal.shard).len();
-        let finished = self.tallies_of(length).filter(|tally| tally.is_final_at(self.goal.fuel));
+        let finished = self.tallies_of(length).filter(|tally| tally.is_final_at(self.goal.fuel, EDITION));
         let mut done = finished.count();
         progress(done, total);
+        records.certify(|certificates| certificates.begin_length(&self.plan, length))?;
+        let certifies = records.certificates.is_some();
         while done < total {
-            let fresh = self.run_while_jobs_fit(length, total - done, resources, |tally| {
-                journal.as_mut().map_or(Ok(()), |journal| journal.add(tally))?;
-                done += 1;
-                progress(done, total);
-                Ok(())
-            })?;
+            let fresh =
+                self.run_while_jobs_fit(length, total - done, resources, certifies, |tally, lines| {
+                    records.journal.as_mut().map_or(Ok(()), |journal| journal.add(tally))?;
+                    records.certify(|certificates| certificates.add(tally.part, lines))?;
+                    done += 1;
+                    progress(done, total);
+                    Ok(())
+                })?;
             self.tallies.extend(fresh.into_iter().map(|tally| (tally.part, tally)));
         }
-        Ok(journal.map_or(Ok(()), Journal::sync)?)
+        records.certify(|certificates| certificates.end_length(&self.summary(length)))?;
+        Ok(records.journal.as_mut().map_or(Ok(()), Journal::sync)?)
     }
 
     /// Ends early once the results have taken the memory of a job, so that the caller goes on with fewer.
@@ -124,11 +152,12 @@ impl Search {
         length: usize,
         unfinished: usize,
         resources: Resources,
-        mut finish: impl FnMut(&Tally) -> Result<(), Error>,
+        certifies: bool,
+        mut finish: impl FnMut(&Tally, String) -> Result<(), Error>,
     ) -> Result<Vec<Tally>, Error> {
         let mut held = self.tallies().map(Tally::bytes).sum();
         let jobs = resources.jobs_for(self.goal, held)?.min(unfinished);
-        let parts = Mutex::new(self.unfinished(length, self.goal.shard));
+        let parts = Mutex::new(self.unfinished(length, self.goal.shard, EDITION));
         let next_part = || parts.lock().unwrap_or_else(PoisonError::into_inner).next();
         thread::scope(|scope| {
             let (sender, results) = mpsc::sync_channel(jobs);
@@ -137,7 +166,7 @@ impl Search {
                 let started = thread::Builder::new().spawn_scoped(scope, move || {
                     let mut judge = Judge::new(self.goal.fuel);
                     std::iter::from_fn(next_part)
-                        .try_for_each(|part| sender.send(self.judge(&mut judge, part)).ok())
+                        .try_for_each(|part| sender.send(self.judge(&mut judge, part, certifies)).ok())
                 });
                 match started {
                     Err(error) if job == 0 => return Err(Error::Thread(error)),
@@ -147,8 +176,8 @@ impl Search {
             }
             drop(sender);
             let mut fresh = Vec::new();
-            for tally in results {
-                finish(&tally)?;
+            for (tally, lines) in results {
+                finish(&tally, lines)?;
                 held += tally.bytes();
                 fresh.push(tally);
                 if !resources.jobs_for(self.goal, held).is_ok_and(|fitting| fitting >= jobs) {
@@ -159,21 +188,24 @@ impl Search {
         })
     }
 
-    fn judge(&self, judge: &mut Judge, part: PartId) -> Tally {
-        let earlier = self.tallies.get(&part);
-        let mut tally = match earlier {
-            Some(earlier) => Tally { fuel: self.goal.fuel, undecided: Vec::new(), ..earlier.clone() },
-            None => Tally::new(part, self.goal.fuel),
-        };
+    /// The tally of `part`, and its lines of certificates if they are wanted.
+    fn judge(&self, judge: &mut Judge, part: PartId, certifies: bool) -> (Tally, String) {
+        let earlier = self.tallies.get(&part).map(|earlier| earlier.reopened(&self.plan, self.goal.fuel));
+        let (tally, open) = earlier.unzip();
+        let mut tally = tally.unwrap_or_else(|| Tally::new(part, self.goal.fuel));
+        let mut lines = String::new();
         let count = |delegate| {
             let verdict = judge.judge(&delegate);
+            if certifies {
+                lines += &certificates::line(judge, &delegate, &verdict);
+            }
             tally.count(&self.plan, delegate, verdict);
         };
-        match earlier {
-            Some(earlier) => earlier.undecided_delegates().for_each(count),
+        match open {
+            Some(open) => open.into_iter().for_each(count),
             None => self.plan.delegates(part).for_each(count),
         }
-        tally
+        (tally, lines)
     }
 
     pub fn summary(&self, length: usize) -> Summary {

@@ -5,7 +5,8 @@ use std::cmp::Reverse;
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 
-use super::judge::Verdict;
+use super::deciders::{Certainty, Score, Verdict};
+use super::judge::EDITION;
 use super::plan::{PartId, Plan};
 use crate::tools::birds::rows::{Fuel, Row};
 
@@ -15,73 +16,104 @@ pub struct Champion {
     pub birds: Row,
     #[serde(with = "as_text")]
     pub bits: BigUint,
+    /// Whether `bits` is less than its score, or may be.
+    #[serde(default)]
+    pub at_least: bool,
 }
 
 /// A tie goes to the lower row, so the order in which rows are met does not matter.
 fn better(one: Option<Champion>, other: Option<Champion>) -> Option<Champion> {
     fn rank(champion: &Option<Champion>) -> Option<impl Ord> {
-        champion.as_ref().map(|champion| (&champion.bits, Reverse(&champion.birds)))
+        champion.as_ref().map(|champion| (&champion.bits, Reverse(&champion.birds), !champion.at_least))
     }
     if rank(&one) >= rank(&other) { one } else { other }
 }
 
-/// The result of one part.
+/// The result of one part. The defaults are for the fields that version 1 of the saved search lacks.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Tally {
     #[serde(flatten)]
     pub part: PartId,
     pub fuel: Fuel,
+    /// That of the judge. Version 1 did not say, and so counts as 0.
+    #[serde(default)]
+    pub edition: u32,
     pub halting: u64,
     pub looping: u64,
     /// The numbers of the undecided delegates, in rising order.
     pub undecided: Vec<u64>,
+    /// Likewise, of the halting ones whose score is only a lower bound.
+    #[serde(default)]
+    pub unscored: Vec<u64>,
     pub champion: Option<Champion>,
 }
 
 impl Tally {
     pub fn new(part: PartId, fuel: Fuel) -> Self {
-        Self { part, fuel, halting: 0, looping: 0, undecided: Vec::new(), champion: None }
+        let (halting, looping, undecided, unscored, champion) = Default::default();
+        Self { part, fuel, edition: EDITION, halting, looping, undecided, unscored, champion }
+    }
+
+    /// This tally without its open delegates, which are to be counted anew, and those in rising order.
+    pub fn reopened(&self, plan: &Plan, fuel: Fuel) -> (Self, Vec<Row>) {
+        let mut open: Vec<Row> =
+            self.delegates(&self.undecided).chain(self.delegates(&self.unscored)).collect();
+        open.sort();
+        let halting = self.halting - self.weight(plan, &self.unscored);
+        let champion = self.champion.clone();
+        (Self { halting, looping: self.looping, champion, ..Self::new(self.part, fuel) }, open)
     }
 
     pub fn count(&mut self, plan: &Plan, delegate: Row, verdict: Verdict) {
         match verdict {
-            Verdict::Halting(bits) => {
+            Verdict::Halting(Score { bits, certainty }) => {
+                let at_least = certainty != Certainty::Exact;
                 self.halting += plan.weight(&delegate);
-                self.champion = better(self.champion.take(), Some(Champion { birds: delegate, bits }));
+                self.unscored.extend(at_least.then(|| delegate.number()));
+                self.champion =
+                    better(self.champion.take(), Some(Champion { birds: delegate, bits, at_least }));
             }
             Verdict::Looping(_) => self.looping += plan.weight(&delegate),
             Verdict::Undecided => self.undecided.push(delegate.number()),
         }
     }
 
-    /// Whether judging the part with `fuel` would give the same.
-    pub fn is_final_at(&self, fuel: Fuel) -> bool {
-        self.fuel >= fuel || self.undecided.is_empty()
+    /// Whether a judge of `edition` with `fuel` has nothing to add.
+    pub fn is_final_at(&self, fuel: Fuel, edition: u32) -> bool {
+        (self.fuel >= fuel && self.edition >= edition)
+            || (self.undecided.is_empty() && self.unscored.is_empty())
     }
 
-    pub fn undecided_delegates(&self) -> impl Iterator<Item = Row> {
-        self.undecided.iter().map(|&number| Row::from_number(self.part.length, number))
+    fn delegates(&self, numbers: &[u64]) -> impl Iterator<Item = Row> {
+        numbers.iter().map(|&number| Row::from_number(self.part.length, number))
     }
 
-    fn undecided_rows(&self, plan: &Plan) -> u64 {
-        self.undecided_delegates().map(|delegate| plan.weight(&delegate)).sum()
+    /// How many rows the numbered delegates stand for.
+    fn weight(&self, plan: &Plan, numbers: &[u64]) -> u64 {
+        self.delegates(numbers).map(|delegate| plan.weight(&delegate)).sum()
     }
 
     /// Whether this can be the result of its part, as far as that shows without judging anything.
     pub fn adds_up(&self, plan: &Plan) -> bool {
         let length = self.part.length;
         let rows = plan.rows_in(self.part);
-        let counted = self.halting.saturating_add(self.looping).saturating_add(self.undecided_rows(plan));
+        let counted =
+            self.halting.saturating_add(self.looping).saturating_add(self.weight(plan, &self.undecided));
+        let are_rows = |numbers: &[u64]| {
+            numbers.is_sorted_by(|one, next| one < next)
+                && numbers.last().is_none_or(|&last| last < Row::count(length))
+        };
         (rows > 0 && counted == rows)
-            && self.undecided.is_sorted_by(|one, next| one < next)
-            && self.undecided.last().is_none_or(|&last| last < Row::count(length))
+            && (are_rows(&self.undecided) && are_rows(&self.unscored))
+            && self.weight(plan, &self.unscored) <= self.halting
             && self.champion.as_ref().map_or(self.halting == 0, |champion| champion.birds.length() == length)
     }
 
     /// The memory that keeping it takes, with the slack of the map around it and a copy for listing.
     pub fn bytes(&self) -> u64 {
         let score = self.champion.as_ref().map_or(0, |champion| champion.bits.bits() / 8);
-        (3 * size_of::<Self>() + 3 * size_of_val(&self.undecided[..])) as u64 + score
+        (3 * size_of::<Self>() + 3 * size_of::<u64>() * (self.undecided.len() + self.unscored.len())) as u64
+            + score
     }
 }
 
@@ -90,6 +122,8 @@ impl Tally {
 pub struct Summary {
     pub length: usize,
     pub halting: u64,
+    /// How many of the halting rows have only a lower bound.
+    pub unscored: u64,
     pub looping: u64,
     pub undecided: u64,
     pub champion: Option<Champion>,
@@ -101,7 +135,8 @@ impl Summary {
             length,
             halting: sum.halting + tally.halting,
             looping: sum.looping + tally.looping,
-            undecided: sum.undecided + tally.undecided_rows(plan),
+            unscored: sum.unscored + tally.weight(plan, &tally.unscored),
+            undecided: sum.undecided + tally.weight(plan, &tally.undecided),
             champion: better(sum.champion, tally.champion.clone()),
         })
     }
@@ -110,9 +145,9 @@ impl Summary {
         self.halting + self.looping + self.undecided
     }
 
-    /// Whether every row of the length is decided, so that none can beat the champion.
+    /// Whether every row of the length is decided and scored, so that none can beat the champion.
     pub fn is_settled(&self) -> bool {
-        self.halting + self.looping == Row::count(self.length)
+        self.halting + self.looping == Row::count(self.length) && self.unscored == 0
     }
 }
 

@@ -60,7 +60,8 @@ struct Node {
     /// The function and the argument, except in a bird or a variable.
     parts: (NodeId, NodeId),
     state: State,
-    closed: bool,
+    /// Bit 0 is set if the variable of level 0 occurs, and bit 1 if any other does.
+    variables: u8,
     /// The first applications whose younger part this is. Most nodes have no more, and so need no hashing.
     parents: [PackedOption<NodeId>; INLINE_PARENTS],
 }
@@ -91,26 +92,36 @@ pub struct Graph {
 impl Graph {
     /// Forgets every term, so that no result depends on earlier ones, and adds that of `row`.
     pub fn start(&mut self, row: &Row, fuel: Fuel) -> NodeId {
+        self.clear();
+        self.fuel = fuel;
+        row.build(Self::bird, |function, argument| self.apply(function, argument))
+    }
+
+    /// Forgets every term but the birds.
+    pub fn clear(&mut self) {
         self.nodes.clear();
         self.applications.clear();
         self.applications.shrink_to(KEPT_CAPACITY);
         self.variables.clear();
         self.frames.clear();
-        self.fuel = fuel;
         for bird in BirdId::all() {
-            self.leaf(State::Partial { bird, missing: bird.arity() as u8 }, true);
+            self.leaf(State::Partial { bird, missing: bird.arity() as u8 }, 0);
         }
-        row.build(|bird| NodeId::new(bird.position()), |function, argument| self.apply(function, argument))
     }
 
-    fn leaf(&mut self, state: State, closed: bool) -> NodeId {
+    pub fn bird(bird: BirdId) -> NodeId {
+        NodeId::new(bird.position())
+    }
+
+    fn leaf(&mut self, state: State, variables: u8) -> NodeId {
         let id = self.nodes.next_key();
-        self.nodes.push(Node { parts: (id, id), state, closed, parents: Default::default() })
+        self.nodes.push(Node { parts: (id, id), state, variables, parents: Default::default() })
     }
 
     pub fn variable(&mut self, level: Level) -> NodeId {
         while self.variables.len() <= level.0 as usize {
-            let variable = self.leaf(State::Variable(Level(self.variables.len() as u32)), false);
+            let level = Level(self.variables.len() as u32);
+            let variable = self.leaf(State::Variable(level), 1 << level.0.min(1));
             self.variables.push(variable);
         }
         self.variables[level.0 as usize]
@@ -144,8 +155,8 @@ impl Graph {
             State::Variable(_) | State::Inert => State::Inert,
             _ => State::Unreduced,
         };
-        let closed = function.closed && self.nodes[parts.1].closed;
-        self.nodes.push(Node { parts, state, closed, parents: Default::default() })
+        let variables = function.variables | self.nodes[parts.1].variables;
+        self.nodes.push(Node { parts, state, variables, parents: Default::default() })
     }
 
     #[inline]
@@ -157,11 +168,20 @@ impl Graph {
     }
 
     pub fn is_closed(&self, node: NodeId) -> bool {
-        self.nodes[node].closed
+        self.nodes[node].variables == 0
     }
 
-    /// Reduces `term` to weak head normal form. After an error the graph is only good for looking at.
+    /// Whether the variable of level 0 occurs in `node`.
+    pub fn has_first_variable(&self, node: NodeId) -> bool {
+        self.nodes[node].variables & 1 != 0
+    }
+
+    /// Reduces `term` to weak head normal form.
     pub fn reduce(&mut self, term: NodeId) -> Result<(NodeId, Value), Stuck> {
+        // What an earlier reduction was stuck in is not waiting for this one.
+        while let Some(Frame::Function(node) | Frame::Update(node)) = self.frames.pop() {
+            self.nodes[node].state = State::Unreduced;
+        }
         let mut current = term;
         loop {
             current = self.latest(current);

@@ -1,10 +1,7 @@
-//! A normal form with its shared parts stored once, and its exact length in BLC bits.
-
-use std::mem;
+//! A normal form with its shared parts stored once.
 
 use birbc_notation::{Index, Token};
 use cranelift_entity::{PrimaryMap, entity_impl};
-use num_bigint::BigUint;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct PartId(u32);
@@ -58,32 +55,6 @@ impl NormalForm {
     /// Its length in BLC bits, or `u64::MAX` if it is longer.
     pub fn saturated_bits(&self) -> u64 {
         self.parts.last().map_or(0, |(_, &(_, bits))| bits)
-    }
-
-    /// Its length in BLC bits, unless the numbers on the way take more than `max_bytes` at one time.
-    pub fn bits(&self, max_bytes: u64) -> Option<BigUint> {
-        if self.saturated_bits() < u64::MAX {
-            return Some(self.saturated_bits().into());
-        }
-        // How often each part occurs is handed down from parent to child, so few numbers are alive at once.
-        let mut occurrences = vec![BigUint::ZERO; self.parts.len()];
-        *occurrences.last_mut()? += 1_u8;
-        let (mut total, mut held_bits) = (BigUint::ZERO, 1);
-        for &(part, _) in self.parts.values().rev() {
-            let count = occurrences.pop()?;
-            for child in part.children() {
-                let sum = &mut occurrences[child.0 as usize];
-                held_bits -= sum.bits();
-                *sum = mem::take(sum) + &count;
-                held_bits += sum.bits();
-            }
-            if held_bits / 8 > max_bytes {
-                return None;
-            }
-            held_bits -= count.bits();
-            total += count * part.own_bits();
-        }
-        Some(total)
     }
 
     /// The term written out in prefix order, which may be far too long to go through.

@@ -19,7 +19,7 @@ enum Task {
 /// Keeps its memory from row to row, so use one for many. No result depends on earlier rows.
 #[derive(Default)]
 pub struct Reducer {
-    pub graph: Graph,
+    graph: Graph,
     read: FxHashMap<Place, PartId>,
     tasks: Vec<Task>,
     result: NormalForm,
@@ -85,7 +85,6 @@ impl Reducer {
 #[cfg(test)]
 mod tests {
     use birbc_notation::{DeBruijnPrinter, Names, Printer};
-    use num_bigint::BigUint;
 
     use super::*;
 
@@ -111,21 +110,5 @@ mod tests {
             .unwrap();
             assert_eq!(String::from_utf8(text).unwrap(), expected, "{row}");
         }
-    }
-
-    #[test]
-    fn scores_the_touring_eagle() {
-        for (n, bits) in [(1, 50_u32), (2, 113), (3, 19_915_296)] {
-            let row = "🐦".repeat(n) + &"🦅🐤".repeat(n);
-            assert_eq!(reduced(&row, |form| form.bits(0)), Ok(Some(bits.into())));
-        }
-    }
-
-    #[test]
-    fn scores_past_64_bits_exactly() {
-        // The numeral 256 applied to the mockingbird: a lambda around a full tree with 2^256 variables.
-        let bits = (BigUint::from(1_u8) << 256) * 4_u8;
-        assert_eq!(reduced("🦜🦜🦉🪽🦉🐥🐧🐦🦜", |form| form.bits(1 << 10)), Ok(Some(bits)));
-        assert_eq!(reduced("🦜🦜🦉🪽🦉🐥🐧🐦🦜", |form| form.bits(8)), Ok(None));
     }
 }

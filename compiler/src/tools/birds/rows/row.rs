@@ -51,6 +51,13 @@ impl Row {
         &self.0
     }
 
+    /// Whether it may throw a part of itself away. A kestrel that is applied to all the rest gets no second
+    /// argument, and so does not.
+    pub fn erases(&self) -> bool {
+        let operands = self.length() - usize::from(self.length().is_multiple_of(2));
+        self.0[..operands].iter().any(|bird| bird.erases())
+    }
+
     /// This row with one more bird: applied to the row if that makes the length even, else its argument.
     pub fn grown(&self, bird: BirdId) -> Self {
         let mut row = self.clone();

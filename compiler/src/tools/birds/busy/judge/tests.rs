@@ -1,6 +1,10 @@
-//! Soundness: the reducer and the deciders, which share little, must never contradict each other.
+//! Soundness: the deciders, and the reducer that gives each lambda a variable of its own, must never disagree.
+
+use num_bigint::BigUint;
 
 use super::*;
+use crate::tools::birds::busy::deciders::{Certainty, Criterion, Order, Score};
+use crate::tools::birds::rows::Reducer;
 
 /// Every row of up to `all` birds, and `each` rows of every length up to nine, spread evenly by a fixed rule.
 fn rows(all: usize, each: u64) -> impl Iterator<Item = Row> {
@@ -15,15 +19,34 @@ fn row(text: &str) -> Row {
     text.parse().unwrap()
 }
 
+fn score(text: &str, fuel: u32) -> Score {
+    match Judge::new(Fuel(fuel)).judge(&row(text)) {
+        Verdict::Halting(score) => score,
+        other => panic!("{text}: {other:?}"),
+    }
+}
+
+fn exactly(bits: impl Into<BigUint>) -> Score {
+    Score { bits: bits.into(), certainty: Certainty::Exact }
+}
+
 /// Asks every decider, also those that a search would not get to, and returns how many rows halted.
 fn assert_no_decider_refutes_halting(rows: impl Iterator<Item = Row>) -> usize {
     let mut judge = Judge::new(DEFAULT_FUEL);
     let mut reducer = Reducer::default();
-    let halting = rows.filter(|row| reducer.normalize(row, Fuel(2_000)).is_ok());
-    let asked = halting.inspect(|row| {
+    let halting =
+        rows.filter_map(|row| Some((reducer.normalize(&row, Fuel(2_000)).ok()?.saturated_bits(), row)));
+    let asked = halting.inspect(|&(bits, ref row)| {
         assert_eq!(judge.kept_loop(row), None, "{row}");
-        for turn in &TURNS {
-            assert!(!matches!(judge.take(turn, row), Some(Verdict::Looping(_))), "{row}");
+        for turn in TURNS {
+            match judge.take(turn, row) {
+                Verdict::Looping(proof) => panic!("{row}: {proof:?}"),
+                Verdict::Halting(score) => {
+                    let found = u64::try_from(score.bits).unwrap_or(u64::MAX);
+                    assert!(found == bits || (found < bits && score.certainty != Certainty::Exact), "{row}");
+                }
+                Verdict::Undecided => {}
+            }
         }
     });
     asked.count()
@@ -32,14 +55,29 @@ fn assert_no_decider_refutes_halting(rows: impl Iterator<Item = Row>) -> usize {
 /// Returns how many rows were called looping.
 fn assert_looping_never_halts(rows: impl Iterator<Item = Row>, fuel: Fuel, far_more: Fuel) -> usize {
     let mut judge = Judge::new(fuel);
-    let mut reducer = Reducer::default();
+    let (mut reader, mut closure) = (Reader::default(), Closure::default());
     let looping = rows.filter(|row| matches!(judge.judge(row), Verdict::Looping(_)));
-    looping.inspect(|row| assert!(reducer.normalize(row, far_more).is_err(), "{row}")).count()
+    let asked = looping.inspect(|row| {
+        assert!(!matches!(reader.read(row, far_more, far_more), Verdict::Halting(_)), "{row}");
+        assert!(!closure.confirm(row, Fuel(far_more.0 / 10)), "{row}");
+    });
+    asked.count()
+}
+
+/// Of the rows that take more than a glance, which are where a fault would hide, returns how many there are.
+fn assert_deciders_agree_on_hard_rows(rows: impl Iterator<Item = Row>) -> usize {
+    let (mut glancing, mut judge) = (Judge::new(Fuel(600)), Judge::new(DEFAULT_FUEL));
+    let asked = rows.filter(|row| glancing.judge(row) == Verdict::Undecided).inspect(|row| {
+        let verdicts: Vec<_> = TURNS.iter().map(|turn| judge.take(turn, row)).collect();
+        let halts = verdicts.iter().any(|verdict| matches!(verdict, Verdict::Halting(_)));
+        assert!(!(halts && verdicts.iter().any(|verdict| matches!(verdict, Verdict::Looping(_)))), "{row}");
+    });
+    asked.count()
 }
 
 #[test]
-fn no_decider_refutes_a_row_that_halts() {
-    assert!(assert_no_decider_refutes_halting(rows(3, 200)) > 3_000);
+fn no_decider_refutes_or_misscores_a_row_that_halts() {
+    assert!(assert_no_decider_refutes_halting(rows(2, 200)) > 900);
 }
 
 #[test]
@@ -48,10 +86,35 @@ fn no_row_called_looping_halts_with_far_more_fuel() {
 }
 
 #[test]
+fn the_deciders_agree_on_hard_rows() {
+    assert!(assert_deciders_agree_on_hard_rows(rows(0, 200)) > 10);
+}
+
+#[test]
 #[ignore = "takes minutes in the release profile"]
 fn the_deciders_are_sound_on_many_more_rows() {
-    assert!(assert_no_decider_refutes_halting(rows(5, 10_000)) > 500_000);
-    assert!(assert_looping_never_halts(rows(3, 500), DEFAULT_FUEL, Fuel(1_000_000)) > 1_500);
+    let halting = assert_no_decider_refutes_halting(rows(5, 10_000));
+    let looping = assert_looping_never_halts(rows(3, 500), DEFAULT_FUEL, Fuel(1_000_000));
+    let hard = assert_deciders_agree_on_hard_rows(rows(5, 20_000));
+    println!("{halting} halting rows, {looping} looping rows and {hard} hard rows");
+    assert!(halting > 500_000 && looping > 1_500 && hard > 5_000);
+}
+
+#[test]
+fn scores_are_exact_however_large() {
+    for (n, bits) in [(1, 50_u32), (2, 113), (3, 19_915_296)] {
+        assert_eq!(score(&("🐦".repeat(n) + &"🦅🐤".repeat(n)), 50_000), exactly(bits));
+    }
+    // The numeral 256 applied to the mockingbird: a lambda around a full tree with 2^256 variables.
+    assert_eq!(score("🦜🦜🦉🪽🦉🐥🐧🐦🦜", 50_000), exactly(BigUint::from(4_u8) << 256));
+}
+
+#[test]
+fn a_row_that_is_too_large_to_score_has_a_lower_bound() {
+    let [start, all, exact] = [20_000, 40_000, 50_000].map(|fuel| score("🐤🦢🦉🪽", fuel));
+    let certainties = [&start, &all, &exact].map(|score| score.certainty);
+    assert_eq!(certainties, [Certainty::StartRead, Certainty::AllRead, Certainty::Exact]);
+    assert!(BigUint::from(u32::MAX) < start.bits && start.bits < all.bits && all.bits < exact.bits);
 }
 
 #[test]
@@ -63,9 +126,40 @@ fn each_decider_has_its_kind_of_loop() {
     };
     assert!(matches!(proof("🦜🦜"), Proof::HeadCycle(_)));
     assert!(matches!(proof("🦤"), Proof::Nesting(_)));
-    assert!(matches!(proof("🦤🐧🐥"), Proof::Closure { .. }));
+    assert!(matches!(proof("🦤🐧🐥"), Proof::Closure { order: Order::Lazy, .. }));
+    assert!(matches!(proof("🦉🦉🦉🦚🐤"), Proof::Closure { order: Order::Eager, .. }));
+    assert!(matches!(proof("🦜🪽🦉🪽🦩"), Proof::Closure { order: Order::Deep, .. }));
     assert_eq!(proof("🦜🦜🐧"), Proof::KeptPart(row("🦜🦜")));
     assert_eq!(proof("🐧🐧🦤"), Proof::KeptPart(row("🦤")));
+}
+
+#[test]
+fn a_kestrel_around_a_row_keeps_it() {
+    let mut judge = Judge::new(DEFAULT_FUEL);
+    assert_eq!(judge.judge(&row("🐥🦜🪽🦉🪽🦩")), Verdict::Looping(Proof::KeptPart(row("🦜🪽🦉🪽🦩"))));
+}
+
+#[test]
+fn the_deep_order_needs_a_normal_form_of_every_bird() {
+    let mut closure = Closure::default();
+    assert!(closure.confirm(&row("🦆🐥"), DEFAULT_FUEL));
+    assert!(!closure.confirm(&row("🦆🦤"), DEFAULT_FUEL));
+}
+
+#[test]
+fn simplified_arguments_and_parity_each_prove_a_loop_that_outlines_miss() {
+    let mut judge = Judge::new(DEFAULT_FUEL);
+    let mut criteria = |text| -> Vec<Criterion> {
+        let proving = TURNS.iter().filter(|turn| matches!(judge.take(turn, &row(text)), Verdict::Looping(_)));
+        proving
+            .map(|turn| match turn.method {
+                Method::Closure(_, likeness) => likeness.criterion,
+                other => panic!("{text}: {other:?}"),
+            })
+            .collect()
+    };
+    assert!(matches!(criteria("🦜🦢🐤🦉🦩🐥")[..], [Criterion::Simplified { .. }, ..]));
+    assert!(matches!(criteria("🦜🕊🦉🦩🦩")[..], [Criterion::Outline(outline), ..] if outline.same_parity));
 }
 
 #[test]
@@ -83,7 +177,11 @@ fn running_out_of_fuel_proves_nothing() {
     assert_eq!(verdicts.next(), Some(Verdict::Undecided));
     let decided: Vec<_> = verdicts.skip_while(|verdict| *verdict == Verdict::Undecided).collect();
     assert!(!decided.is_empty());
-    assert!(decided.iter().all(|verdict| *verdict == Verdict::Halting(19_915_296_u32.into())));
+    let exact = exactly(19_915_296_u32);
+    assert!(
+        decided.iter().all(|verdict| matches!(verdict, Verdict::Halting(score) if score.bits <= exact.bits))
+    );
+    assert_eq!(decided.last(), Some(&Verdict::Halting(exact)));
 }
 
 #[test]
