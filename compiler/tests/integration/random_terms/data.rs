@@ -56,7 +56,7 @@ struct Builder<'a> {
 
 pub fn term(generator: &mut Generator) -> Term {
     let mut builder = Builder { generator, scope: Vec::new() };
-    let (result, height) = (builder.any_type(), 2 + builder.below(3));
+    let (result, height) = (builder.any_type(), 1 + builder.below(3));
     builder.under(vec![Binder::Free; 2], |builder| builder.recursion(result, height))
 }
 
