@@ -17,7 +17,8 @@ const MOST_PER_PROCEDURE: usize = 120;
 const LEAST_PER_PROCEDURE: usize = 24;
 /// What the procedures outside small loops share, as long as that leaves each the least.
 const SHARED: usize = 30_000;
-const FOR_THE_WHOLE_PROGRAM: usize = 600_000;
+/// About a second of compiling, and three times what LambdaLisp takes.
+const FOR_THE_WHOLE_PROGRAM: usize = 150_000;
 /// A cycle of more functions is an interpreter's main loop or the like, most of which seldom runs.
 const SMALL_LOOP: usize = 40;
 /// A larger function is mostly allocation, and each test would copy that.
