@@ -1,6 +1,6 @@
 //! The boundaries that `ARCHITECTURE.md` draws, checked against the paths that the source files mention.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
@@ -90,6 +90,28 @@ fn imports_between_the_top_folders_point_one_way() {
         wrong.extend(upward.map(|path| format!("{} imports {}", module.path.join("::"), path.join("::"))));
     }
     assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+/// A folder imports what any of its files does. Its `mod.rs` holds what they share, and is left out.
+#[test]
+fn the_entries_of_a_folder_import_each_other_in_no_circle() {
+    for package in ["compiler", "runtime", "notation"] {
+        let mut imports = BTreeMap::<String, BTreeSet<String>>::new();
+        for Module { path, mentions } in modules(&workspace().join(package).join("src"), &[]) {
+            for mention in mentions {
+                if let Some(fork) = path.iter().zip(&mention).position(|(one, other)| one != other) {
+                    imports.entry(path[..=fork].join("::")).or_default().insert(mention[..=fork].join("::"));
+                }
+            }
+        }
+        // What imports nothing that is left is on no circle.
+        while let Some((leaf, _)) =
+            imports.iter().find(|(_, all)| !all.iter().any(|it| imports.contains_key(it)))
+        {
+            imports.remove(&leaf.clone());
+        }
+        assert!(imports.is_empty(), "these are on a circle or import one: {imports:#?}");
+    }
 }
 
 #[test]
