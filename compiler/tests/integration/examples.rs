@@ -135,7 +135,7 @@ fn faulty_programs_do_not_compile() {
         ("unfinished.sheep", r"main \x x"),
         ("open.blc", "00110"),
         ("unfinished.blc", "0001"),
-        ("two-names.lam", r"\x y.x"),
+        ("open.lam", r"\x y"),
         ("forward.lam", r"let a = b; b = \x.x in a"),
     ] {
         let scratch = Scratch::new();

@@ -17,7 +17,7 @@ fn check_rows(language: &str, table: &str) {
             assert!(outcome.stdout.is_empty() && outcome.failure(1).starts_with("error: "), "{row}");
             continue;
         }
-        let expected = if expected.is_empty() { String::new() } else { lines(expected) };
+        let expected = lines(expected);
         let (output, error) = expected.split_once("! ").unwrap_or((&expected, ""));
         assert_eq!((outcome.text().as_str(), outcome.stderr.as_str()), (output, error), "{row}");
         outcome.exits(if error.is_empty() { 0 } else { 1 });
