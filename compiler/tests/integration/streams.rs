@@ -48,6 +48,13 @@ fn the_identity_bird_is_cat_in_every_stream_mode() {
 }
 
 #[test]
+fn the_cells_of_a_stream_that_are_pairs_are_read_in_place() {
+    // The input alone takes 16 cells of 24 bytes for each byte.
+    let stats = cat(Machine::HOST).command().arg("--stats").run_with(random_bytes(10_000)).exits(0).stderr;
+    assert!(stats.contains("allocated:   3."), "{stats}");
+}
+
+#[test]
 fn each_mode_has_its_own_encoding_of_a_byte() {
     let bruijn_a = r"(\end\one\zero.one (zero (zero (zero (zero (zero (one (zero end))))))))";
     assert_eq!(filter("cons A nil").command().run().success(), "A");

@@ -76,9 +76,13 @@ impl Machine<'_> {
         fields.is_some()
     }
 
-    /// Replaces the top term with a thunk that applies it to a boolean.
+    /// Replaces the top term with its head or its tail. It may have become a pair since it was last looked at.
     #[inline(always)]
     fn select(&mut self, is_head: bool) {
+        if let Some((head, tail)) = self.peek_object(0).resolved().as_pair() {
+            self.pop_object();
+            return self.push(if is_head { head } else { tail });
+        }
         self.push(self.boolean(is_head));
         self.push_application();
     }
