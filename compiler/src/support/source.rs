@@ -62,7 +62,10 @@ pub struct Place {
 
 impl fmt::Display for Place {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}:{}", self.source.name, self.source.position(self.offset).0)
+        // This goes into executables, which must not depend on the folder. A name such as `<bundled>/…` has none.
+        let name = &*self.source.name;
+        let file = name.rsplit_once('/').filter(|_| !name.starts_with('<')).map_or(name, |(_, file)| file);
+        write!(out, "{file}:{}", self.source.position(self.offset).0)
     }
 }
 

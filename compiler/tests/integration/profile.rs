@@ -8,15 +8,15 @@ use rustix::process::{Pid, Signal, kill_process};
 
 use crate::support::{Executable, Machine, Run, Scratch, birbc};
 
-/// Fifty definitions, each of which applies the identity some power of two times. They are spelt alike, so
-/// equal code has to be told apart, and the one on line 32 never ends.
+/// Fifty definitions, each of which applies its argument some power of two times. They are spelt alike, so equal
+/// code has to be told apart. The one on line 32 does nearly all the work.
 fn one_slow_among_fifty() -> String {
     let definition = |number: usize| {
-        let twos = r"(\f\x.f (f x)) ".repeat(if number == 31 { 6 } else { 1 + number % 3 });
-        format!("d{number} = \\y.{twos} (\\z.y z) (\\z.z);\n")
+        let power = if number == 31 { 25 } else { 1 + number % 12 };
+        format!("d{number} = \\y.(\\t.{}y{}) (\\f\\x.f (f x));\n", "t (".repeat(power), ")".repeat(power))
     };
-    let calls = (1..=50).map(|number| format!("d{number} (")).collect::<String>();
-    format!("let\n{}in {calls}\\z.z{}", (1..=50).map(definition).collect::<String>(), ")".repeat(50))
+    let calls = (1..=50).map(|number| format!("d{number} (input input) (")).collect::<String>();
+    format!("let\n{}in \\input.{calls}input{}", (1..=50).map(definition).collect::<String>(), ")".repeat(50))
 }
 
 #[test]
@@ -25,10 +25,9 @@ fn the_slow_definition_comes_first() {
         for level in ["-O0", "-O1"] {
             let program =
                 Executable::compile_for(machine, "fifty.lam", one_slow_among_fifty(), &["-g", level]);
-            let report =
-                program.command().args(["--io", "none", "--profile", "--timeout", "1"]).run().failure(3);
-            let first = report.lines().nth(1).unwrap();
-            assert!(first.contains("%  in d31 (") && first.ends_with("fifty.lam:32)"), "{level}: {report}");
+            let report = program.command().arg("--profile").run().exits(0).stderr;
+            let first = report.lines().next().unwrap();
+            assert!(first.ends_with("%  in d31 (fifty.lam:32)"), "{level}: {report}");
         }
     }
 }
@@ -62,8 +61,7 @@ fn running_out_of_memory_names_what_fills_the_heap() {
 #[test]
 fn ctrl_c_gets_the_profile_and_still_ends_by_the_signal() {
     // The output shows that the program has begun, and it comes only after a tick of the clock.
-    let source =
-        "let spin = \\x.x (spin x) in \\i\\z.z (\\x\\y.x) ((\\n.n n n n n n) (\\f\\x.f (f x)) (\\x.x) i)";
+    let source = "\\i\\z.z (\\x\\y.x) ((\\n.n n n n n n) (\\f\\x.f (f x)) (\\x.x) i)";
     let mut command = birbc();
     command.args(["run", "--lang", "lam", "--io", "bits", "--profile", "-O0", "-e", source]);
     let mut running = command.stdout(Stdio::piped()).stderr(Stdio::piped()).start();
