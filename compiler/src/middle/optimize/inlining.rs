@@ -54,8 +54,8 @@ impl Summary {
     }
 
     pub fn is_worth_inlining_at(self, site: &Site) -> bool {
-        // That is recursion, which becomes a cycle instead.
-        if site.itself & self.self_applied != 0 {
+        // That is recursion, which becomes a cycle instead. Of the arguments past its arity, nothing is known.
+        if site.itself & self.self_applied != 0 || site.itself.unbounded_shr(self.arity.into()) != 0 {
             return false;
         }
         let limit = match usize::from(self.arity).saturating_sub(site.arguments) {

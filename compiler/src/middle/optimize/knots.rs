@@ -5,6 +5,7 @@
 //! ```
 //! if `x` occurs only as `x x`, and `y` only as `y y`. Likewise for functions that are mutually recursive since each
 //! is handed all of them: `x₁` and `x₂` occur only as `x₁ x₁ x₂` and `x₂ x₁ x₂`, and so do the parameters of each.
+//! Bracket abstraction leaves such a call in pieces, as in `λa. let s = a a in λb. s b`, which count as the whole.
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -53,11 +54,25 @@ struct Knot {
 /// A `let`, after the number of those that come before it in the text.
 type Place = (usize, ExprId);
 
-/// The first applications of a call from the inside out, each with its argument if that is a variable.
+/// The applications of a call from the inside out, each with its argument if that is a variable.
 type Spine = Vec<(ExprId, Option<Variable>)>;
+
+/// The head of the call at `expr`, and its spine. Adds the arguments to `arguments`, the last first.
+fn spine(tree: &Tree, mut expr: ExprId, arguments: &mut Vec<ExprId>) -> (ExprId, Spine) {
+    let mut spine = Spine::new();
+    while let Expr::Apply(function, argument) = tree.exprs[expr] {
+        spine.push((expr, tree.as_variable(argument)));
+        arguments.push(argument);
+        expr = function;
+    }
+    spine.reverse();
+    (expr, spine)
+}
 
 #[derive(Default)]
 struct Uses {
+    /// The variables that name the start of a call, with its head. Such a call counts wherever the name is used.
+    starts: FxHashMap<Variable, (Variable, Spine)>,
     counts: SecondaryMap<Variable, u32>,
     /// The calls that hand a variable to itself.
     calls: FxHashMap<Variable, Vec<Spine>>,
@@ -69,30 +84,75 @@ struct Uses {
 
 impl Uses {
     fn of(tree: &Tree) -> Self {
-        let (mut uses, mut spine) = (Self::default(), Spine::new());
-        for expr in tree.walk(tree.root) {
+        let (mut uses, mut pending) = (Self::default(), vec![tree.root]);
+        while let Some(expr) = pending.pop() {
             match tree.exprs[expr] {
-                Expr::Apply(_, argument) => {
-                    spine.push((expr, tree.as_variable(argument)));
-                    continue;
+                Expr::Let(Binding { variable, value }, body) if let Some(start) = uses.start(tree, value) => {
+                    uses.starts.insert(variable, start);
+                    pending.push(body);
+                }
+                Expr::Apply(..) | Expr::Variable(_) => {
+                    let (head, spine) = spine(tree, expr, &mut pending);
+                    match tree.as_variable(head) {
+                        Some(head) => uses.add_call(head, spine),
+                        None => pending.push(head),
+                    }
                 }
                 Expr::Let(binding, _) if tree.is_lambda(binding.value) => {
                     uses.places.insert(binding.variable, (uses.places.len(), expr));
+                    tree.push_children(expr, &mut pending);
                 }
-                Expr::Variable(head) => {
-                    uses.counts[head] += 1;
-                    let first = spine.iter().rev().take(MAX_MEMBERS).copied();
-                    if first.clone().any(|(_, argument)| argument == Some(head)) {
-                        let calls = uses.calls.entry(head).or_default();
-                        uses.self_applied.extend(calls.is_empty().then_some(head));
-                        calls.push(first.collect());
-                    }
-                }
-                _ => {}
+                _ => tree.push_children(expr, &mut pending),
             }
-            spine.clear();
         }
         uses
+    }
+
+    /// The call at `expr`, if it is short and has nothing but variables.
+    fn start(&self, tree: &Tree, expr: ExprId) -> Option<(Variable, Spine)> {
+        let (head, own) = spine(tree, expr, &mut Vec::new());
+        let (head, spine) = self.whole_call(tree.as_variable(head)?, own);
+        let is_plain =
+            |&(_, argument): &(_, Option<_>)| argument.is_some_and(|name| !self.starts.contains_key(&name));
+        ((1..MAX_MEMBERS).contains(&spine.len()) && spine.iter().all(is_plain)).then_some((head, spine))
+    }
+
+    fn whole_call(&self, head: Variable, rest: Spine) -> (Variable, Spine) {
+        match self.starts.get(&head) {
+            Some((head, start)) => (*head, [&start[..], &rest].concat()),
+            None => (head, rest),
+        }
+    }
+
+    fn add_call(&mut self, head: Variable, rest: Spine) {
+        let start = self.starts.get(&head).into_iter().flat_map(|(_, start)| start);
+        start.filter_map(|&(_, argument)| argument).for_each(|argument| self.counts[argument] += 1);
+        let (head, mut spine) = self.whole_call(head, rest);
+        self.counts[head] += 1;
+        spine.truncate(MAX_MEMBERS);
+        if spine.iter().any(|&(_, argument)| argument == Some(head)) {
+            let calls = self.calls.entry(head).or_default();
+            self.self_applied.extend(calls.is_empty().then_some(head));
+            calls.push(spine);
+        }
+    }
+
+    /// The first `count` parameters of a function and what is under them, past the starts of their calls.
+    fn parameters(&self, tree: &Tree, mut expr: ExprId, count: usize) -> Option<(Vec<Variable>, ExprId)> {
+        let mut parameters = Vec::new();
+        while parameters.len() < count {
+            match tree.exprs[expr] {
+                Expr::Lambda(parameter, body) => {
+                    parameters.push(parameter);
+                    expr = body;
+                }
+                Expr::Let(binding, body) if parameters.contains(&self.starts.get(&binding.variable)?.0) => {
+                    expr = body
+                }
+                _ => return None,
+            }
+        }
+        Some((parameters, expr))
     }
 
     /// The calls of each variable on all of them, if they have no other use.
@@ -123,10 +183,11 @@ impl Uses {
             let Expr::Let(Binding { variable, value }, _) = tree.exprs[expr] else {
                 unreachable!("not a `let`")
             };
-            let (parameters, bodies): (Vec<_>, Vec<_>) = tree.lambdas(value).take(variables.len()).unzip();
+            let (parameters, value) = self.parameters(tree, value, variables.len())?;
             // To make one value of several could keep much more alive, unless it is a function.
-            let &value =
-                bodies.get(variables.len() - 1).filter(|&&body| calls.len() <= 1 || tree.is_lambda(body))?;
+            if !tree.is_lambda(value) && calls.iter().any(|&call| call != calls[0]) {
+                return None;
+            }
             sets_of_calls.push(self.self_applications(&parameters)?);
             knot.members.push(Binding { variable, value });
         }
@@ -182,10 +243,24 @@ mod tests {
     }
 
     #[test]
+    fn a_call_may_be_in_pieces() {
+        let pass = |tree| super::super::simplify::simplify(pass(tree), &mut 0, &mut 0);
+        check(
+            pass,
+            &[(
+                r"let e = \a. let s = a a in \b. F (s b) (b a b) in let o = \c. let t = c c in \d. G (t d) in
+                  let u = e e in u o",
+                r"letrec e = F e o; o = G e in e",
+            )],
+        );
+    }
+
+    #[test]
     fn other_uses_and_separate_values_are_left_alone() {
         for text in [
             r"let x = \y. F y (y y) in x x",
             r"let x = \y. y y in x x x",
+            r"let e = \a. let s = a a in \b. F s (b a b) in let o = \c d. c c d in e e o",
             r"let x = \y. F (y y) in G (x x) (x x)",
             r"let x = \a b. a a b in x x x",
             r"let e = \a b. F (b b a) in let o = \c d. c c d in o e o",
