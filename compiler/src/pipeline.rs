@@ -90,7 +90,7 @@ fn module(program: &Program, options: Options, progress: &dyn Fn(Progress)) -> i
         ir::skip_updates(&mut module);
     }
     let module =
-        if options.optimize { cases::analyse(module, program.io()) } else { module.into_procedures() };
+        if options.optimize { cases::analyse(module, program.likely_io()) } else { module.into_procedures() };
     if cfg!(debug_assertions) {
         ir::verify(&module).expect("every pass makes valid IR");
     }

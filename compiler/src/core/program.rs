@@ -13,9 +13,14 @@ pub struct Program {
 }
 
 impl Program {
-    /// The executable's default for `--io`.
-    pub fn io(&self) -> IoMode {
-        if let Task::Main(main) = &self.task { main.io } else { IoMode::None }
+    /// The mode to tune the code for. A term that by default reads nothing may still be run as a filter, as one
+    /// that was transpiled to birds is, and to expect input that never comes costs little.
+    pub fn likely_io(&self) -> IoMode {
+        match &self.task {
+            Task::Main(main) if main.io == IoMode::None => IoMode::Bytes,
+            Task::Main(main) => main.io,
+            Task::Queries(_) => IoMode::None,
+        }
     }
 
     /// The terms that the task begins with.

@@ -58,8 +58,8 @@ fn a_filter_still_works_in_every_language() {
 fn a_program_in_birds_allocates_about_as_much_as_its_source() {
     let input = "Mockingbirds mock and starlings share\n".repeat(1_000);
     let run = |name: &str, source: &str| {
-        let program = Executable::compile(name, source, &["--io", "bytes"]);
-        let outcome = program.command().arg("--stats").run_with(&input).exits(0);
+        let program = Executable::compile(name, source, &[]);
+        let outcome = program.command().args(["--io", "bytes", "--stats"]).run_with(&input).exits(0);
         (outcome.allocated_bytes(), outcome.stdout)
     };
     for name in ["red-black.lam", "lzw.lam", "derivatives.lam"] {
