@@ -1,7 +1,6 @@
 //! The optimiser. Every rewrite is a beta conversion, so the normal form stays exactly the same, and
 //! none makes the program compute a shared value twice. The effort is linear in the size of the program.
 
-mod arities;
 mod combinators;
 mod groups;
 mod inlining;
@@ -36,10 +35,8 @@ pub fn optimize(mut tree: Tree) -> Tree {
     let mut fuel_before_round = fuel;
     for _ in 0..if size < HUGE_TREE { MAX_ROUNDS } else { MAX_ROUNDS_IF_HUGE } {
         fuel_before_round = fuel;
-        let mut rewrites = knots::tie(&mut tree)
-            + groups::split(&mut tree)
-            + arities::raise(&mut tree)
-            + static_arguments::lift(&mut tree);
+        let mut rewrites =
+            knots::tie(&mut tree) + groups::split(&mut tree) + static_arguments::lift(&mut tree);
         tree = simplify::simplify(tree, &mut fuel, &mut rewrites);
         if rewrites * NODES_PER_REWRITE <= tree.exprs.len() {
             break;
