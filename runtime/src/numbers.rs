@@ -45,6 +45,10 @@ pub enum Field {
     /// The header of `λx.λy.y`. For Church numerals, that of the closure that holds the call until it is known
     /// exactly. For unfolding, the header of the closure for each digit begins here.
     Other,
+    /// For Church numerals, the header of the thunk for the call as written.
+    Call,
+    /// An iteration may have the header of its step as it was written.
+    PlainStep,
 }
 
 /// The objects of one function that are Church numerals if their fields are.

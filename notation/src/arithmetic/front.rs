@@ -113,11 +113,12 @@ impl Operator {
             (Self::Power, Some(a), Some(b)) => power(demand, a, b),
 
             (Self::Less | Self::LessOfWhole, Some(a), None) if !a.is_exact => Give(Amount::UNKNOWN),
+            (Self::Less | Self::LessOfWhole, Some(a), None) if a.is_zero() => Read(1, demand),
             (Self::Less, Some(a), None) => {
                 Read(1, demand.map(|all| all.saturating_add(Demand::of(&a.count).0)))
             }
             (Self::LessOfWhole, Some(_), None) => Read(1, whole),
-            (Self::LessOfWhole, _, Some(b)) if !b.is_exact => Give(Amount::UNKNOWN),
+            (Self::LessOfWhole, Some(a), Some(b)) if !b.is_exact && !a.is_zero() => Give(Amount::UNKNOWN),
             (Self::Less | Self::LessOfWhole, Some(a), Some(b)) => {
                 Give(Amount { count: (&b.count - &a.count).max(Integer::ZERO), ..*b })
             }

@@ -52,12 +52,22 @@ pub enum Verb {
     /// `(λc.λs.λn.λb. c s n) count step n b`, where the step puts the `f`s of `b` first, or last.
     AddBefore,
     AddAfter,
+    /// The same where the step needs all of the numeral whose `f`s it puts last: all of `b`, or of its operand.
+    AddWholeAfter,
+    AddBeforeWhole,
     /// Enters a difference that is known not to be zero, but that is not known exactly.
     Resume,
     /// Reads all of a number, for a format that prints it. It has no definition.
     Measure,
     /// The code of a number: takes the integer and the number's arguments, and applies the first digit.
     Unfold,
+}
+
+impl Verb {
+    /// Whether it iterates a step that adds a numeral.
+    pub fn multiplies(self) -> bool {
+        matches!(self, Self::AddBefore | Self::AddAfter | Self::AddWholeAfter | Self::AddBeforeWhole)
+    }
 }
 
 /// How much of an operand the definition is sure to evaluate, if the operands before it are numbers.
@@ -92,8 +102,19 @@ impl Operation {
             AppendMinus | AppendOne | AppendZero => &[(1, Nothing)],
             CountDown | CountDownWhole => &[(0, Head), (2, Head)],
             CountUpBefore | CountUpAfter => &[(0, Head), (2, Nothing)],
-            AddBefore | AddAfter => &[(1, Head), (3, Nothing), (4, Nothing)],
+            AddBefore | AddAfter | AddWholeAfter | AddBeforeWhole => &[(1, Head), (3, Nothing), (4, Nothing)],
             Resume | Measure | Unfold => &[],
+        }
+    }
+
+    /// Whether it takes only a few instructions on small integers.
+    pub fn is_quick(self) -> bool {
+        use Verb::*;
+        match self.verb {
+            ToUnary | ToBinary | Resume | Measure | Unfold => false,
+            ToTernary => self.encoding == Encoding::Binary,
+            Product => self.encoding == Encoding::Ternary,
+            verb => !verb.multiplies(),
         }
     }
 

@@ -3,7 +3,8 @@
 //! ```text
 //! a number           λf.λx. %Unfold k f x       and likewise with three or four parameters
 //! its later digits   %Unfold k f x              a thunk
-//! a deferred call    λf.λx. count step n f x    the result of an operation until it is known exactly
+//! a deferred call    λf.λx. call f x            the result of an operation until it is known exactly
+//! its `call`         count step n               a thunk
 //! ```
 //! `k` is an integer, and no object. A program that shows no sign of numbers is left as it is.
 
@@ -64,41 +65,17 @@ fn counts(module: &Module, found: &[Numeral]) -> bool {
         };
         match &numeral.formula {
             Formula::Constant(value) => *value > Integer::ONE,
-            _ => {
-                module.functions[numeral.function].arity == numeral.arguments + 2
-                    && has(Operator::Sum)
-                    && !has(Operator::Power)
-            }
+            _ => has(Operator::Sum) && !has(Operator::Power),
         }
     })
-}
-
-/// The formula of the call of an operation on Church numerals. Its fields are the arguments.
-fn formula_of_call(verb: Verb) -> Option<Formula> {
-    use Operator::{IfPositive, Less, LessOfWhole, Product, Sum};
-    let (of, field) = (Formula::of, |position| Formula::Field(position, None));
-    // A step that puts its `f`s last needs the whole count before anything else.
-    let after = |count, sum| of(Sum, of(Product, count, Formula::ZERO), sum);
-    let (count, formula) = match verb {
-        Verb::Previous => return Some(of(Less, Formula::ONE, field(1))),
-        Verb::PreviousOfWhole => return Some(of(LessOfWhole, Formula::ONE, field(1))),
-        Verb::CountDown => (0, of(Less, field(0), field(2))),
-        Verb::CountDownWhole => (0, of(LessOfWhole, field(0), field(2))),
-        Verb::CountUpBefore => (0, of(Sum, field(0), field(2))),
-        Verb::CountUpAfter => (0, after(field(0), of(Sum, field(2), field(0)))),
-        Verb::AddBefore => (1, of(Sum, of(Product, field(1), field(4)), field(3))),
-        Verb::AddAfter => (1, after(field(1), of(Sum, field(3), of(Product, field(1), field(4))))),
-        _ => return None,
-    };
-    // With no step taken, the result is the operand itself and not just its number.
-    Some(of(IfPositive, field(count), formula))
 }
 
 struct Builder<'a> {
     module: &'a mut Module,
     has_names: bool,
     numbers: FxHashMap<(Encoding, Binders), FunctionId>,
-    operations: FxHashMap<(Operation, Binders), StaticId>,
+    /// With the plain step, if any.
+    operations: FxHashMap<(Operation, Binders, Option<FunctionId>), StaticId>,
     deferred: Vec<Numeral>,
 }
 
@@ -122,9 +99,12 @@ impl Builder<'_> {
             return;
         }
         for caller in self.module.functions.keys() {
-            if let Some((operation, binders)) = self.marked(&self.module.functions[caller].call) {
+            let call = &self.module.functions[caller].call;
+            if let Some((operation, binders)) = self.marked(call) {
+                let is_difference = matches!(operation.verb, Verb::CountDown | Verb::CountDownWhole);
+                let step = is_difference.then(|| self.plain_predecessor(call.arguments[1])).flatten();
                 self.module.functions[caller].call.callee =
-                    Operand::Static(self.operation(operation, &binders));
+                    Operand::Static(self.operation(operation, &binders, step));
             }
         }
         // A mark is still in use where a long call was split right after it.
@@ -132,10 +112,26 @@ impl Builder<'_> {
         marks.into_iter().for_each(|mark| self.module.statics[mark] = Static::Closure(identity, Vec::new()));
     }
 
+    /// The code of a static lambda that has no fields.
+    fn code(&self, operand: Operand) -> Option<FunctionId> {
+        let code = self.module.statics[operand.as_static()?].code()?;
+        (self.module.functions[code].captures == 0).then_some(code)
+    }
+
+    /// The `p` of a `step` that is `λn. %Previous p n`.
+    fn plain_predecessor(&self, step: Operand) -> Option<FunctionId> {
+        let Function { arity: 1, call, .. } = &self.module.functions[self.code(step)?] else { return None };
+        let [definition, Operand::Parameter(0)] = call.arguments[..] else { return None };
+        let is_marked = matches!(
+            self.module.statics[call.callee.as_static()?],
+            Static::Primitive(Primitive::Operation(_)) | Static::Operation(..)
+        );
+        self.code(definition).filter(|_| is_marked)
+    }
+
     /// What a marked call computes, and the names for its result: those of the successor or predecessor.
     fn marked(&self, call: &Call) -> Option<(Operation, Binders)> {
-        let object =
-            |operand| if let Operand::Static(id) = operand { Some(&self.module.statics[id]) } else { None };
+        let object = |operand: Operand| Some(&self.module.statics[operand.as_static()?]);
         let function = |operand| Some(&self.module.functions[object(operand)?.code()?]);
         let Static::Primitive(Primitive::Operation(operation)) = *object(call.callee)? else { return None };
         let arguments = call.arguments.get(..operation.arguments())?;
@@ -143,7 +139,7 @@ impl Builder<'_> {
             _ if !self.has_names => return Some((operation, Vec::new())),
             Verb::Previous | Verb::PreviousOfWhole => function(arguments[0])?,
             Verb::CountDown | Verb::CountDownWhole => {
-                function(*function(arguments[1])?.call.arguments.first()?)?
+                &self.module.functions[self.plain_predecessor(arguments[1])?]
             }
             Verb::CountUpBefore | Verb::CountUpAfter => function(arguments[1])?,
             _ => return None,
@@ -171,7 +167,8 @@ impl Builder<'_> {
             };
         }
         found.append(&mut self.deferred);
-        let measure = church.map(|_| self.operation(Operation::new(Encoding::Unary, Verb::Measure), &[]));
+        let measure =
+            church.map(|_| self.operation(Operation::new(Encoding::Unary, Verb::Measure), &[], None));
 
         let Module { functions, numbers, statics, .. } = &mut *self.module;
         (numbers.church, numbers.measure, numbers.numerals) = (church, measure, found);
@@ -233,8 +230,13 @@ impl Builder<'_> {
         number
     }
 
-    fn operation(&mut self, operation: Operation, binders: &[(u8, NameId)]) -> StaticId {
-        if let Some(&known) = self.operations.get(&(operation, binders.to_vec())) {
+    fn operation(
+        &mut self,
+        operation: Operation,
+        binders: &[(u8, NameId)],
+        plain_step: Option<FunctionId>,
+    ) -> StaticId {
+        if let Some(&known) = self.operations.get(&(operation, binders.to_vec(), plain_step)) {
             return known;
         }
         let mut headers = vec![self.number(operation.encoding, binders)];
@@ -244,7 +246,12 @@ impl Builder<'_> {
                 headers.extend([Builtin::True, Builtin::False].map(|boolean| self.module.builtin(boolean)))
             }
         }
-        if let Some(formula) = formula_of_call(operation.verb) {
+        let field = |position| Formula::Field(1 + position as u8, None);
+        if let Some(mut formula) = Formula::of_call(operation.verb, |position| Some(field(position))) {
+            if let [(count, _), _, ..] = *operation.operands() {
+                // With no step taken, the result is the operand itself and not just its number.
+                formula = Formula::of(Operator::IfPositive, field(count), formula);
+            }
             let function = self.deferred_call(operation, binders);
             self.deferred.push(Numeral {
                 function,
@@ -253,22 +260,25 @@ impl Builder<'_> {
                 least: 1,
                 number: Some(headers[0]),
             });
-            headers.push(function);
+            let arguments = (1..operation.arguments() as u32).map(Operand::Capture).collect();
+            let call = Function::calling(0, operation.arguments() as u32, Operand::Capture(0), arguments);
+            headers.extend([function, self.module.functions.push(call)].into_iter().chain(plain_step));
         }
         let object = self.module.statics.push(Static::Operation(operation, headers));
-        self.operations.insert((operation, binders.to_vec()), object);
+        self.operations.insert((operation, binders.to_vec(), plain_step), object);
         object
     }
 
-    /// A sum goes ahead as written when it is entered. A difference would take as long as its subtrahend for that.
+    /// Its fields are the thunk of the call, and then the arguments of that. A sum goes ahead as written when it is
+    /// entered. A difference would take as long as its subtrahend for that.
     fn deferred_call(&mut self, operation: Operation, binders: &[(u8, NameId)]) -> FunctionId {
-        let captures = operation.arguments() as u32;
+        let captures = 1 + operation.arguments() as u32;
         let (callee, mut arguments) = match operation.verb {
             Verb::Previous | Verb::CountDown => (
-                Operand::Static(self.operation(Operation::new(Encoding::Unary, Verb::Resume), binders)),
+                Operand::Static(self.operation(Operation::new(Encoding::Unary, Verb::Resume), binders, None)),
                 vec![Operand::This],
             ),
-            _ => (Operand::Capture(0), (1..captures).map(Operand::Capture).collect()),
+            _ => (Operand::Capture(0), Vec::new()),
         };
         arguments.extend([0, 1].map(Operand::Parameter));
         self.module

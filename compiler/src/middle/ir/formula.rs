@@ -5,7 +5,7 @@
 use std::fmt;
 use std::rc::Rc;
 
-use birbc_notation::arithmetic::{Amount, Demand, Integer, Magnitude, Move, Operator, Step};
+use birbc_notation::arithmetic::{Amount, Demand, Integer, Magnitude, Move, Operator, Step, Verb};
 
 const MOST_NODES: usize = 64;
 /// A larger constant is left for the runtime to work out.
@@ -25,6 +25,40 @@ impl Formula {
 
     pub fn of(operator: Operator, left: Self, right: Self) -> Self {
         Self::Apply(operator, Rc::new([left, right]))
+    }
+
+    /// The formula of a call of an operation on Church numerals, given that of the argument at each position.
+    pub fn of_call(verb: Verb, mut argument: impl FnMut(usize) -> Option<Self>) -> Option<Self> {
+        use Operator::{Less, LessOfWhole, Product, Sum};
+        let (sum, product) = (|a, b| Self::of(Sum, a, b), |a, b| Self::of(Product, a, b));
+        // It is zero, but comes to that only after all of `numeral`, as a step that puts its `f`s last does.
+        let all_of = |numeral| product(numeral, Self::ZERO);
+        if verb.multiplies() {
+            let [count, start, amount] = [argument(1)?, argument(3)?, argument(4)?];
+            let [count, start, amount] = [&count, &start, &amount].map(|formula| || formula.clone());
+            let (added, needed) = match verb {
+                Verb::AddBefore => return Some(sum(product(count(), amount()), start())),
+                Verb::AddAfter => (sum(start(), product(count(), amount())), all_of(count())),
+                Verb::AddWholeAfter => {
+                    (sum(start(), product(count(), amount())), product(count(), all_of(amount())))
+                }
+                _ => {
+                    let of_later_steps = product(Self::of(Less, Self::ONE, count()), all_of(amount()));
+                    let of_steps = sum(product(count(), all_of(start())), of_later_steps);
+                    (sum(product(count(), amount()), start()), sum(all_of(count()), of_steps))
+                }
+            };
+            return Some(sum(needed, added));
+        }
+        Some(match verb {
+            Verb::Previous => Self::of(Less, Self::ONE, argument(1)?),
+            Verb::PreviousOfWhole => Self::of(LessOfWhole, Self::ONE, argument(1)?),
+            Verb::CountDown => Self::of(Less, argument(0)?, argument(2)?),
+            Verb::CountDownWhole => Self::of(LessOfWhole, argument(0)?, argument(2)?),
+            Verb::CountUpBefore => sum(argument(0)?, argument(2)?),
+            Verb::CountUpAfter => sum(all_of(argument(0)?), sum(argument(2)?, argument(0)?)),
+            _ => return None,
+        })
     }
 
     /// The same as [`Self::of`] but simplified, unless it is too long.
@@ -58,7 +92,11 @@ impl Formula {
             }
             _ => Self::of(operator, left, right),
         };
-        (formula.nodes().len() <= MOST_NODES).then_some(formula)
+        formula.if_short()
+    }
+
+    pub fn if_short(self) -> Option<Self> {
+        (self.nodes().len() <= MOST_NODES).then_some(self)
     }
 
     /// In prefix order.

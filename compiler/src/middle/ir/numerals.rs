@@ -4,10 +4,10 @@
 
 use std::rc::Rc;
 
-use birbc_notation::arithmetic::Operator;
+use birbc_notation::arithmetic::{Encoding, Operation, Operator};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
-use super::{Formula, Function, FunctionId, LocalId, Module, Numeral, Operand, Static};
+use super::{Formula, Function, FunctionId, LocalId, Module, Numeral, Operand, Primitive, Static, StaticId};
 use crate::support::deep::deep;
 
 /// The bodies to run for one function, and so the largest numeral that is recognised when written out.
@@ -66,6 +66,10 @@ enum Value {
         captures: Rc<[Value]>,
         arguments: Vec<Value>,
     },
+    /// An operation with too few arguments.
+    Call(Operation, Vec<Value>),
+    /// It is looked into only when it is applied, since its fields may lead back to it.
+    Static(StaticId),
 }
 
 struct Interpreter<'a> {
@@ -120,9 +124,10 @@ impl Interpreter<'_> {
             (Value::Numeral(times), Value::Iterated { times: each, f }) => {
                 Value::Iterated { times: Formula::simplified(Operator::Product, times, each)?, f }
             }
-            (Value::Numeral(exponent), base @ (Value::Numeral(_) | Value::Closure { .. })) => {
-                Value::Numeral(Formula::simplified(Operator::Power, exponent, self.as_numeral(base)?)?)
-            }
+            (
+                Value::Numeral(exponent),
+                base @ (Value::Numeral(_) | Value::Closure { .. } | Value::Static(_)),
+            ) => Value::Numeral(Formula::simplified(Operator::Power, exponent, self.as_numeral(base)?)?),
             (Value::Iterated { times: more, f: applied }, Value::Applied { times, f, x }) if applied == f => {
                 Value::Applied { times: Formula::simplified(Operator::Sum, more, times)?, f, x }
             }
@@ -134,6 +139,16 @@ impl Interpreter<'_> {
                 }
                 Value::Closure { code, captures, arguments }
             }
+            (Value::Call(operation, mut arguments), argument) => {
+                arguments.push(argument);
+                if arguments.len() < operation.arguments() {
+                    return Some(Value::Call(operation, arguments));
+                }
+                let formula =
+                    Formula::of_call(operation.verb, |position| self.as_numeral(arguments[position].clone()));
+                Value::Numeral(formula?.if_short()?)
+            }
+            (Value::Static(object), argument) => return self.apply(self.static_value(object)?, argument),
             _ => return None,
         })
     }
@@ -156,18 +171,18 @@ impl Interpreter<'_> {
     fn body(&mut self, function: &Function, captures: &[Value], parameters: &[Value]) -> Option<Value> {
         self.bodies_left = self.bodies_left.checked_sub(1)?;
         let module = self.module;
-        let value = |this: &Self, operand, locals: &PrimaryMap<LocalId, Value>| match operand {
+        let value = |operand, locals: &PrimaryMap<LocalId, Value>| match operand {
             Operand::Capture(position) => captures.get(position as usize).cloned(),
             Operand::Parameter(position) => parameters.get(usize::from(position)).cloned(),
             Operand::Local(local) => locals.get(local).cloned(),
-            Operand::Static(object) => this.static_value(&module.statics[object]),
+            Operand::Static(object) => Some(Value::Static(object)),
             _ => None,
         };
         let mut locals = PrimaryMap::new();
         for allocation in function.allocations.values() {
             let code = allocation.function?;
             let captures: Rc<[Value]> =
-                allocation.fields.iter().map(|&field| value(self, field, &locals)).collect::<Option<_>>()?;
+                allocation.fields.iter().map(|&field| value(field, &locals)).collect::<Option<_>>()?;
             let local = deep(|| {
                 let local = match &module.functions[code] {
                     thunk if thunk.is_thunk() => self.body(thunk, &captures, &[])?,
@@ -177,20 +192,26 @@ impl Interpreter<'_> {
             });
             locals.push(local?);
         }
-        let mut result = value(self, function.call.callee, &locals)?;
+        let mut result = value(function.call.callee, &locals)?;
         for &argument in &function.call.arguments {
-            let argument = value(self, argument, &locals)?;
+            let argument = value(argument, &locals)?;
             result = deep(|| self.apply(result, argument))?;
         }
         Some(result)
     }
 
-    fn static_value(&self, object: &Static) -> Option<Value> {
-        match object {
-            Static::Closure(code, fields) if fields.is_empty() => Some(match &self.constants[*code] {
+    fn static_value(&self, object: StaticId) -> Option<Value> {
+        match &self.module.statics[object] {
+            Static::Closure(code, fields) => Some(match &self.constants[*code] {
                 Some(formula) => Value::Numeral(formula.clone()),
-                None => Value::Closure { code: *code, captures: Rc::new([]), arguments: Vec::new() },
+                None => {
+                    let captures = fields.iter().copied().map(Value::Static).collect();
+                    Value::Closure { code: *code, captures, arguments: Vec::new() }
+                }
             }),
+            Static::Primitive(Primitive::Operation(operation)) if operation.encoding == Encoding::Unary => {
+                Some(Value::Call(*operation, Vec::new()))
+            }
             Static::Number(number) if number.digits.is_none() => {
                 Some(Value::Numeral(Formula::Constant(number.integer.clone())))
             }

@@ -7,7 +7,7 @@ use crate::support::{Executable, Run, birbc};
 
 pub const SPELLINGS: &str = include_str!("spellings.lc");
 /// How many spellings each has.
-pub const OPERATIONS: [(&str, usize); 5] = [("succ", 3), ("add", 4), ("mul", 5), ("pow", 3), ("pred", 6)];
+pub const OPERATIONS: [(&str, usize); 5] = [("succ", 3), ("add", 8), ("mul", 8), ("pow", 3), ("pred", 8)];
 
 fn assert_values(definitions: &str, cases: &[(String, String)]) {
     let queries: String = cases.iter().map(|(term, _)| format!("{term}\n")).collect();
@@ -59,6 +59,9 @@ fn textbook_programs_give_their_huge_results() {
         ("sub (pow1 3 70) (pow1 2 70)", format!("{}u", power(3, 70) - power(2, 70))),
         ("gcd (fib 120) (fib 122)", "1u".to_owned()),
         ("gcd (fib 40) (fib 50)", "55u".to_owned()),
+        ("hide (hide opaque 70) 3", format!("{}u", power(3, 70))),
+        ("(λm n f x.sub m n f x) (fact 20) (fact 2)", "2432902008176639998u".to_owned()),
+        ("pred1 ((λn f.n (λg i.i (g (succ1 i))) (true f) 1) (hide 20))", "2432902008176639999u".to_owned()),
         ("sub (fact 20) (fact 15)", "2432900700502272000u".to_owned()),
         ("leq (fact 20) (fact 15) 20 30", "30u".to_owned()),
         (
@@ -114,6 +117,17 @@ fn a_program_without_numbers_links_no_arithmetic() {
     };
     assert!(!links_arithmetic("map f l = l (λh t c n.c (f h) (map f t)) (λc n.n); λf g.map (λx.f (g x))"));
     assert!(links_arithmetic("λn f x.n (λg h.h (g f)) (λu.x) (λu.u)"));
+}
+
+#[test]
+fn subtracting_from_what_is_no_numeral_allocates_about_as_much_as_without_the_optimiser() {
+    let source = format!("{SPELLINGS}(λf.2 2 2 2 (2 2 f)) pred1 (λf x.x x)\n");
+    let [plain, optimised] = ["-O0", "-O1"].map(|level| {
+        let outcome = Executable::compile("junk.lc", &source, &[level]).command().arg("--stats").run();
+        let line = outcome.stderr.lines().find_map(|line| line.strip_prefix("allocated:")).unwrap();
+        line.split_once('M').unwrap().0.trim().parse::<f64>().unwrap()
+    });
+    assert!(optimised < 2.0 * plain, "{optimised} MiB against {plain}");
 }
 
 #[test]

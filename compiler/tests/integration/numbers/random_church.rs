@@ -26,6 +26,7 @@ fn term(random: &mut Rng, depth: u32) -> String {
     };
     match (choice, name) {
         (0, _) => format!("(hide {})", operand(depth - 1)),
+        (1, "succ" | "add") => format!("(λf.hide {} (hide {} f))", operand(0), operand(depth - 1)),
         (1, _) => format!("(opaque {})", operand(depth - 1)),
         (2 | 3, "pred") => format!("({} {function} {})", operand(depth.min(2) - 1), operand(depth - 1)),
         (_, "succ" | "pred") => format!("({function} {})", operand(depth - 1)),

@@ -21,6 +21,11 @@ pub struct Church {
 impl Church {
     /// Pushes the term to read twice: once to be read, and once for [`Self::go_on`].
     pub fn begin(&mut self, stack: &mut impl Stack, operation: Operation) -> Request {
+        if let [(first, _), ..] = *operation.operands()
+            && self.reader.has_given_up_on(stack, first)
+        {
+            return Request::DEFINITION;
+        }
         let (operand, demand) = match operation.verb {
             Verb::Measure | Verb::ToTernary => (Some(operation.arguments() - 1), Demand::WHOLE),
             Verb::Resume if is_hopeless(stack) && !stack.is_constant(1) => (Some(0), Demand::WHOLE),
@@ -74,25 +79,28 @@ impl Church {
                 false
             }
             Verb::Resume => {
-                stack.pop(1);
-                stack.spread();
-                return Request::DEFINITION;
+                stack.push_field(0);
+                return Request::Enter { dropping: 2 };
             }
             // An operand that the step never touched may be `λf.f`, which is not quite the numeral one.
-            Verb::AddBefore | Verb::AddAfter if amount == Amount::exactly(Integer::ONE) => false,
+            verb if verb.multiplies() && amount == Amount::exactly(Integer::ONE) => false,
             _ => amount.meets(Demand::HEAD),
         };
         if has_result {
             return Request::Enter { dropping: operation.arguments() };
         }
         stack.pop(1);
+        // The count is a number and the operand is none, which each step would only find out again.
+        if stack.length(0, Encoding::Unary).is_some() && stack.push_plain_step() {
+            stack.store(1);
+        }
         Request::DEFINITION
     }
 }
 
 /// The term on top is a deferred difference.
 fn is_hopeless(stack: &mut impl Stack) -> bool {
-    stack.push_field(0);
+    stack.push_field(1);
     let is_hopeless = stack.length(0, Encoding::Unary).is_some() && stack.integer(0) >= HOPELESS_COUNT;
     stack.pop(1);
     is_hopeless

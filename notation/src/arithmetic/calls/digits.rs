@@ -50,7 +50,7 @@ impl Digits {
     pub fn resume(&mut self, stack: &mut impl Stack, operation: Operation) -> Request {
         let is_applied = matches!(stack.shape(0), Shape::Application);
         if is_applied {
-            stack.spread();
+            stack.push_field(0);
         }
         let marker = match stack.shape(0) {
             Shape::Variable(level) => Some(level.0.wrapping_sub(self.first_marker().0)),
@@ -61,6 +61,8 @@ impl Digits {
             && is_applied
         {
             self.digits.push(digit as u8);
+            stack.push_field(1);
+            stack.store(0);
             return Request::Ask(Question::VALUE);
         }
         stack.pop(is_applied.into());

@@ -17,7 +17,7 @@ const STEPS_AT_START: u64 = 1 << 20;
 const BYTES_PER_STEP: u64 = 4;
 const PRICE_IF_IN_VAIN: u64 = 32;
 /// Running a closure on markers counts as a step for each so many bytes that it allocates.
-const BYTES_PER_MARKER_STEP: u64 = 64;
+const BYTES_PER_MARKER_STEP: u64 = 8;
 /// Bounds the memory that reading an endless numeral takes.
 const MOST_TASKS: usize = 1 << 22;
 const FIRST_MARKER: u32 = 1 << 31;
@@ -133,11 +133,17 @@ impl Reader {
         }
     }
 
+    /// Whether only markers could tell what the term is, and too much has been spent in vain to try them.
+    pub fn has_given_up_on(&self, stack: &impl Stack, position: usize) -> bool {
+        self.steps_spent >= earned(stack)
+            && matches!(stack.shape(position), Shape::Function { known: None, given, missing } if (given, missing) != (1, 1))
+    }
+
     /// Whether the reading may take another step that could be in vain.
     fn can_afford(&mut self, stack: &impl Stack, free_steps: u64) -> bool {
         self.innermost.steps += 1;
         let steps = self.innermost.steps;
-        steps <= free_steps || self.steps_spent + steps <= STEPS_AT_START + stack.allocated() / BYTES_PER_STEP
+        steps <= free_steps || self.steps_spent + steps <= earned(stack)
     }
 
     fn read(&mut self, stack: &mut impl Stack, goal: Goal, has_least: bool) -> Next {
@@ -258,6 +264,10 @@ impl Reader {
         stack.pop(1);
         Next::Give(amount)
     }
+}
+
+fn earned(stack: &impl Stack) -> u64 {
+    STEPS_AT_START + stack.allocated() / BYTES_PER_STEP
 }
 
 fn is_variable(stack: &impl Stack, wanted: Level) -> bool {

@@ -25,12 +25,12 @@ pub trait Stack {
     fn push_copy(&mut self, position: usize);
     /// The term on top must have that field, and the field must be a term.
     fn push_field(&mut self, field: u8);
-    /// Pops a term and pushes all its fields, the first on top.
-    fn spread(&mut self);
     fn push_truth(&mut self, truth: bool);
     fn push_number(&mut self, integer: &Integer, role: Role);
-    /// Pushes a closure whose fields are the call's arguments, and whose formula is the operation's.
+    /// Pushes a closure with the operation's formula. Its fields are a thunk of the call, and then the arguments.
     fn push_call(&mut self);
+    /// Pushes the step of an iteration without the step's own fast path, and returns true, if the operation has that.
+    fn push_plain_step(&mut self) -> bool;
     /// Turns the closure on top into a number, for all that share it. Does nothing to a static one.
     fn overwrite(&mut self, code: NumberCode, integer: &Integer);
 }

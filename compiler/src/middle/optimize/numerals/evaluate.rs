@@ -58,15 +58,18 @@ pub struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub fn new(tree: &'a mut Tree) -> Self {
         let mut values = SecondaryMap::new();
+        // The walk goes down a call's function first, and on into its body.
+        let mut arguments = Vec::new();
         for expr in tree.walk(tree.root) {
-            let (variable, value) = match tree.exprs[expr] {
-                Expr::Let(binding, _) => (binding.variable, binding.value),
-                Expr::Apply(function, argument) if let Expr::Lambda(parameter, _) = tree.exprs[function] => {
-                    (parameter, argument)
+            match tree.exprs[expr] {
+                Expr::Apply(_, argument) => arguments.push(argument),
+                Expr::Lambda(parameter, _) => values[parameter] = arguments.pop(),
+                Expr::Let(binding, _) => {
+                    values[binding.variable] = Some(binding.value);
+                    arguments.clear();
                 }
-                _ => continue,
-            };
-            values[variable] = Some(value);
+                _ => arguments.clear(),
+            }
         }
         let steps_left = STEPS_FOR_ANY_PROGRAM + MOST_STEPS.min(STEPS_PER_NODE * tree.exprs.len());
         Self { tree, values, scopes: PrimaryMap::new(), arguments: Vec::new(), steps_left }
@@ -75,6 +78,13 @@ impl<'a> Evaluator<'a> {
     /// A variable that nothing binds.
     pub fn symbol(&mut self) -> Token {
         Token::Free(self.tree.origins.push(Origin::default()))
+    }
+
+    /// A variable that stands for a term.
+    pub fn define(&mut self, tokens: &[Token]) -> Token {
+        let variable = self.tree.origins.push(Origin::default());
+        self.values[variable] = Some(self.add(tokens));
+        Token::Free(variable)
     }
 
     /// Adds a term to the tree, outside the program.
@@ -190,6 +200,31 @@ impl<'a> Evaluator<'a> {
 pub fn numeral(count: usize) -> Vec<Token> {
     let [f, x] = [0, 1].map(|level| Token::Bound(Level(level)));
     [vec![Token::Lambda; 2], [Token::Apply, f].repeat(count), vec![x]].concat()
+}
+
+/// `λn f x. f (n f x)` and `λn f x. n f (f x)`, under so many lambdas.
+pub fn successors(depth: Level) -> [[Token; 10]; 2] {
+    use Token::{Apply, Lambda};
+    let [n, f, x] = [0, 1, 2].map(|offset| Token::Bound(Level(depth.0 + offset)));
+    [
+        [Lambda, Lambda, Lambda, Apply, f, Apply, Apply, n, f, x],
+        [Lambda, Lambda, Lambda, Apply, Apply, n, f, Apply, f, x],
+    ]
+}
+
+/// How many lambdas are around each token.
+pub fn depths(tokens: &[Token]) -> Vec<Level> {
+    let mut pending = vec![Level(0)];
+    let depth = |token: &Token| {
+        let depth = pending.pop().expect("the tokens are one term");
+        match token {
+            Token::Lambda => pending.push(Level(depth.0 + 1)),
+            Token::Apply => pending.extend([depth; 2]),
+            _ => {}
+        }
+        depth
+    };
+    tokens.iter().map(depth).collect()
 }
 
 /// The head of a normal form that is no lambda, and its arguments.

@@ -5,13 +5,13 @@
 //! M S N      =   %CountUpBefore M S N                   where S v = λf x. f (v f x)
 //! M S N      =   %AddBefore (λc s n b. c s n) M S N B   where S v = λf x. B f (v f x), or S v = B succ v
 //! ```
-//! and likewise with `After`, where the `f`s of `v` come first. A step is known by its normal form, and `B` is `S 0`.
+//! and likewise for the other orders in which a step can need and give its `f`s. A step is known by its normal form, and `B` is `S 0`.
 
 use birbc_notation::arithmetic::{Encoding, Operation, Verb};
 use cranelift_entity::SecondaryMap;
 
 use super::evaluate::Token::{Apply, Bound, Free, Lambda};
-use super::evaluate::{Evaluator, Token, numeral, spine};
+use super::evaluate::{Evaluator, Token, numeral, spine, successors};
 use crate::core::Level;
 use crate::middle::tree::{Binding, Expr, ExprId, Origin, Primitive, Tree, Variable};
 
@@ -36,7 +36,7 @@ pub fn mark_iterations(tree: &mut Tree) {
     });
     let calls: Vec<_> = calls.collect();
     let mut finder = Finder::new(Evaluator::new(tree));
-    let is_wanted = |step: &Step| !(has_names && matches!(step.verb, Verb::AddBefore | Verb::AddAfter));
+    let is_wanted = |step: &Step| !(has_names && step.verb.multiplies());
     let find = |(expr, count, step)| {
         Some((expr, finder.step(step).filter(is_wanted).filter(|_| finder.may_count(count))?))
     };
@@ -53,7 +53,7 @@ fn mark(evaluator: &mut Evaluator, expr: ExprId, Step { verb, amount }: Step) {
     let apply_all = |tree: &mut Tree, arguments: &[ExprId]| {
         arguments.iter().fold(mark, |function, &argument| tree.add(Expr::Apply(function, argument)))
     };
-    if !matches!(verb, Verb::AddBefore | Verb::AddAfter) {
+    if !verb.multiplies() {
         let marked = apply_all(evaluator.tree, &[count, step, operand]);
         evaluator.tree.exprs[expr] = evaluator.tree.exprs[marked];
         return;
@@ -84,16 +84,23 @@ impl<'a> Finder<'a> {
         Self { evaluator, symbols, terms, known: SecondaryMap::new() }
     }
 
-    /// False if the term is sure to be no numeral, as `map` in `map succ list` is.
+    /// False if the term is sure to be no numeral, as `map` in `map succ list` is, or is better left to be inlined.
     fn may_count(&mut self, term: ExprId) -> bool {
         let [_, f, x] = self.symbols;
         match self.evaluator.head(&[term, self.terms[1], self.terms[2]]) {
-            Some((head, arguments)) if head == f || head == x => arguments == usize::from(head == f),
-            Some((Lambda, _)) => false,
+            Some((head, 1)) if head == f => {
+                let whole = self.evaluator.normal_form(&[term, self.terms[1], self.terms[2]]);
+                whole.is_none_or(|whole| whole != [Apply, f, x])
+            }
+            Some((head, _)) if [f, x, Lambda].contains(&head) => false,
             Some((Token::Primitive(Primitive::Operation(mark)), arguments)) => {
                 arguments >= mark.arguments() + 2
             }
-            _ => true,
+            _ => {
+                let tree = &*self.evaluator.tree;
+                let head = tree.walk(term).find(|&expr| !matches!(tree.exprs[expr], Expr::Apply(..)));
+                !head.is_some_and(|head| tree.is_lambda(head))
+            }
         }
     }
 
@@ -108,8 +115,8 @@ impl<'a> Finder<'a> {
 
     fn examine(&mut self, term: ExprId) -> Option<Step> {
         let [v, f, x] = self.symbols;
-        // Most terms are ruled out without a whole normal form.
-        self.evaluator.head(&[term]).filter(|&(head, _)| head == Lambda)?;
+        // Most terms are ruled out without a whole normal form. A step that is no lambda is `B succ`.
+        self.evaluator.head(&[term]).filter(|&(head, arguments)| head == Lambda || arguments == 1)?;
         let (head, arguments) = self.evaluator.head(&[term, self.terms[0], self.terms[1], self.terms[2]])?;
         let is_likely = head != x && if head == f { arguments == 1 } else { (2..=5).contains(&arguments) };
         let result = is_likely.then(|| self.evaluator.normal_form(&[term, self.terms[0]]))??;
@@ -126,9 +133,15 @@ impl<'a> Finder<'a> {
                     _ => return None,
                 }
             }
-            (_, [successor, _]) if head == v && *successor == outer_successor() => Verb::AddAfter,
-            (_, [successor, operand]) if *operand == [v] && *successor == outer_successor() => {
-                return Some(Step { verb: Verb::AddBefore, amount: Some(head) });
+            (_, [step, operand]) if head == v || *operand == [v] => {
+                let which = successors(Level(0)).iter().position(|successor| successor == step)?;
+                if head != v {
+                    return Some(Step {
+                        verb: [Verb::AddBefore, Verb::AddWholeAfter][which],
+                        amount: Some(head),
+                    });
+                }
+                [Verb::AddAfter, Verb::AddBeforeWhole][which]
             }
             _ => return None,
         };
@@ -140,18 +153,12 @@ impl<'a> Finder<'a> {
 fn without_mark((head, arguments): (Token, Vec<&[Token]>)) -> (Token, Vec<&[Token]>) {
     match (head, &arguments[..]) {
         (Token::Primitive(Primitive::Operation(mark)), &[&[count], successor, operand])
-            if mark.verb == Verb::CountUpBefore =>
+            if matches!(mark.verb, Verb::CountUpBefore | Verb::CountUpAfter) =>
         {
             (count, vec![successor, operand])
         }
         _ => (head, arguments),
     }
-}
-
-/// `λn f x. f (n f x)`
-fn outer_successor() -> [Token; 10] {
-    let [n, f, x] = [0, 1, 2].map(|level| Bound(Level(level)));
-    [Lambda, Lambda, Lambda, Apply, f, Apply, Apply, n, f, x]
 }
 
 /// The verb for a step whose result is `λf x. body`, where `v` occurs once in the body.

@@ -8,7 +8,7 @@ use birbc_notation::arithmetic::{Encoding, Operation, Verb};
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::evaluate::Token::{Apply, Bound, Free, Lambda};
-use super::evaluate::{Evaluator, Token, numeral, spine};
+use super::evaluate::{Evaluator, Token, depths, numeral, spine, successors};
 use super::meanings::add_fast_path;
 use crate::core::Level;
 use crate::middle::tree::{Expr, ExprId, Origin, Primitive, Tree};
@@ -61,6 +61,8 @@ struct Prover<'a> {
     /// The first three symbols, and the numerals up to two.
     terms: [ExprId; 3],
     numerals: [ExprId; 3],
+    /// For each of the [`successors`], a name for `λs n f x. k s n f x` written without the `s`.
+    sums: [Token; 2],
 }
 
 impl<'a> Prover<'a> {
@@ -68,7 +70,12 @@ impl<'a> Prover<'a> {
         let symbols = [(); 4].map(|()| evaluator.symbol());
         let terms = [0, 1, 2].map(|position| evaluator.add(&[symbols[position]]));
         let numerals = [0, 1, 2].map(|count| evaluator.add(&numeral(count)));
-        Self { evaluator, symbols, terms, numerals }
+        let ([_, n, f, x], k) = ([0, 1, 2, 3].map(|level| Bound(Level(level))), symbols[3]);
+        let sums = [[k, n], [n, k]].map(|[outer, inner]| {
+            evaluator
+                .define(&[&[Lambda; 4][..], &[Apply, Apply, outer, f, Apply, Apply, inner, f, x]].concat())
+        });
+        Self { evaluator, symbols, terms, numerals, sums }
     }
 
     fn verb(&mut self, term: ExprId) -> Option<Verb> {
@@ -117,10 +124,20 @@ impl<'a> Prover<'a> {
         Some(self.apply(&[step, &state])? == next && result == [Apply, f, Apply, Apply, k, f, x])
     }
 
-    /// The normal form of the first term applied to the others, in which `k g (g y)` is written `g (k g y)`.
+    /// The normal form of the first term applied to the others, in which `k succ n f x` is written as a sum,
+    /// and `k g (g y)` as `g (k g y)`.
     fn apply(&mut self, terms: &[&[Token]]) -> Option<Vec<Token>> {
         let terms: Vec<ExprId> = terms.iter().map(|tokens| self.evaluator.add(tokens)).collect();
         let mut tokens = self.evaluator.normal_form(&terms)?;
+        for (start, depth) in depths(&tokens).into_iter().enumerate() {
+            if let [Apply, Apply, Apply, Apply, k, ref rest @ ..] = tokens[start..]
+                && k == self.symbols[3]
+                && let Some(which) = successors(depth).iter().position(|step| rest.starts_with(step))
+            {
+                tokens[start + 4] = self.sums[which];
+                return self.apply(&[&tokens]);
+            }
+        }
         for start in 0..tokens.len() {
             if let [Apply, Apply, k, g @ (Bound(_) | Free(_)), Apply, again, ..] = tokens[start..]
                 && (k, again) == (self.symbols[3], g)

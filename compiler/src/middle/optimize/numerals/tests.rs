@@ -52,12 +52,15 @@ fn terms_that_agree_with_a_predecessor_only_at_first_are_left_alone() {
 
 #[test]
 fn iterated_steps_are_marked() {
-    let cases: [(&str, &[&str]); 10] = [
+    let cases: [(&str, &[&str]); _] = [
         (r"let s = \n f x. f (n f x) in F A s B", &["CountUpBefore"]),
         (r"A (\n f x. n f (f x)) B C", &["CountUpAfter"]),
         (r"\m. A (\n f x. m f (n f x)) B", &["AddBefore"]),
         (r"\m. A (\n f x. n f (m f x)) B", &["AddAfter"]),
-        (r"\m. A (\v. m (\n f x. f (n f x)) v) B", &["AddBefore", "CountUpBefore"]),
+        (r"\m. A (\v. m (\n f x. f (n f x)) v) B", &["CountUpBefore", "AddBefore"]),
+        (r"\m. A (m (\n f x. n f (f x))) B", &["AddWholeAfter"]),
+        (r"(\i. i) (\n f x. f (n f x)) B", &[]),
+        (r"(\k s v. k s v) A (\n f x. f (n f x)) B", &["CountUpBefore"]),
         (
             r"let q = \n f x. n (\g h. h (g f)) (\u. x) (\v. v) in let p = \m. %Previous q m in A p B",
             &["Previous", "CountDown"],

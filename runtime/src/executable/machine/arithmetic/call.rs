@@ -3,7 +3,7 @@
 use birbc_notation::arithmetic::calls::{Known, NumberCode, Role, Shape, Stack};
 use birbc_notation::arithmetic::{Encoding, Integer};
 
-use crate::abi::Kind;
+use crate::abi::{Kind, WORD};
 use crate::executable::descriptor;
 use crate::executable::machine::{Machine, Object, Weak};
 use crate::numbers::{Field, Numeral};
@@ -98,11 +98,6 @@ impl Stack for Call<'_, '_> {
         self.machine.push_word(self.term(0).word(1 + usize::from(field)));
     }
 
-    fn spread(&mut self) {
-        let term = self.machine.pop_object().resolved();
-        (1..=term.header().fields()).rev().for_each(|field| self.machine.push_word(term.word(field)));
-    }
-
     fn push_truth(&mut self, truth: bool) {
         self.machine.push(self.machine.boolean(truth));
     }
@@ -117,8 +112,18 @@ impl Stack for Call<'_, '_> {
     }
 
     fn push_call(&mut self) {
-        let call = self.machine.gather(self.operation.setting(Field::Other), self.weak);
-        self.machine.push_word(call);
+        for field in [Field::Call, Field::Other] {
+            let object = self.machine.gather(self.operation.setting(field), self.weak);
+            self.machine.push_word(object);
+        }
+        self.store(0);
+    }
+
+    fn push_plain_step(&mut self) -> bool {
+        let step = self.operation.address + (Field::PlainStep as usize * WORD) as u64;
+        (self.operation.header().fields() >= Field::PlainStep as usize)
+            .then(|| self.machine.push_word(step))
+            .is_some()
     }
 
     fn overwrite(&mut self, code: NumberCode, integer: &Integer) {

@@ -11,7 +11,7 @@ use birbc_notation::natural::Natural;
 
 use self::call::Call;
 use super::{Machine, Object, Weak};
-use crate::abi::{Header, Kind};
+use crate::abi::Builtin;
 use crate::executable::descriptor;
 use crate::numbers::Field;
 
@@ -46,10 +46,15 @@ fn birb_measure_numeral(machine: &mut Machine, weak: &mut dyn Weak) -> Option<Na
     is_worth_measuring(head.shape_with(given), head.shape_with(0), last).then_some(())?;
     let run = machine.suspend();
     machine.push(head);
-    let partial = Header::without_code(Kind::PARTIAL, 1 + given as u32);
-    let whole = if given == 0 { head.address } else { machine.gather(partial, weak) };
     machine.push_frame(0);
-    machine.push_word(whole);
+    machine.push(head);
+    for argument in 0..given {
+        let function = machine.pop_object();
+        [machine.peek_object(2 + argument), function].into_iter().for_each(|field| machine.push(field));
+        let call = machine.gather(descriptor::header(Builtin::Apply), weak);
+        machine.pop_arguments();
+        machine.push_word(call);
+    }
     machine.head.set(descriptor::arithmetic().measure[1]);
     machine.run(weak);
     machine.pop_frame();
