@@ -4,13 +4,13 @@ use std::cell::Cell;
 
 use birbc_runtime::abi::Kind;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, SourceLoc, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, SourceLoc, Value};
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 
 use super::assembler::{Assembler, FRAME_WORDS, State};
-use super::entries;
-use super::shape::{Body, Entry, Exit, Hole, Object, Saving, Tests, Word};
+use super::shape::{Body, Calculation, Entry, Exit, Hole, Object, Saving, Tests, Word};
+use super::{arithmetic, entries};
 
 /// Words that an exit needs again stay in registers, up to this many. Loading again beats spilling.
 const KEPT_WORDS: usize = 6;
@@ -122,6 +122,16 @@ impl Path<'_> {
         let case = match tests {
             Tests::Leaf(found) => return leaf(self, asm, found),
             Tests::Case(case) => case,
+            Tests::Compare(calculation, ways) => {
+                let ((yes, []), (no, []), (failed, [])) = (asm.block(), asm.block(), asm.block());
+                let holds = self.clone().calculate(asm, calculation, failed);
+                asm.builder.ins().brif(holds, yes, &[], no, &[]);
+                for (block, way) in [yes, no, failed].into_iter().zip(ways.iter()) {
+                    asm.start(block);
+                    self.clone().tests(asm, way, leaf);
+                }
+                return;
+            }
             Tests::Take(count, ways) => {
                 let (path, (too_few, [])) =
                     (Self { taken: self.taken + i32::from(*count), ..self.clone() }, asm.block());
@@ -170,6 +180,21 @@ impl Path<'_> {
             asm.start(other);
         }
         self.tests(asm, &case.otherwise, leaf);
+    }
+
+    /// The truth, or the word of the number.
+    fn calculate(mut self, asm: &mut Assembler, calculation: &Calculation, failed: Block) -> Value {
+        arithmetic::on_the_spot(asm, calculation, failed, &mut |asm, &(object, code)| {
+            [self.read(asm, object), self.hole(asm, code, Assembler::address)]
+        })
+    }
+
+    /// Writes an object that is not always needed, and so has no say in which words are kept.
+    fn write_anyway(mut self, asm: &mut Assembler, (heap, start): (Value, i32), words: &[Word]) {
+        for (position, &word) in (start..).zip(words) {
+            let value = self.read(asm, word);
+            asm.store(heap, position, value);
+        }
     }
 
     fn exit(mut self, asm: &mut Assembler, exit: &Exit) {
@@ -267,6 +292,17 @@ impl Path<'_> {
                     asm.store(heap, start, header);
                     asm.store(heap, start + 1, unwrapped);
                 }
+                Some(Saving::Calculation(calculation, header)) => {
+                    let ((failed, []), (done, [])) = (asm.block(), asm.block());
+                    let word = self.clone().calculate(asm, calculation, failed);
+                    self.clone().write_anyway(asm, (heap, start), &[*header]);
+                    asm.store(heap, start + 1, word);
+                    asm.go_to(done, &[]);
+                    asm.start(failed);
+                    self.clone().write_anyway(asm, (heap, start), &object.words);
+                    asm.go_to(done, &[]);
+                    asm.start(done);
+                }
                 Some(Saving::Shortcut(tests)) => {
                     let ((allocate, []), (done, [found, free])) = (asm.block(), asm.block());
                     self.clone().tests(asm, tests, &|mut path, asm, found| match *found {
@@ -277,11 +313,7 @@ impl Path<'_> {
                         None => asm.go_to(allocate, &[]),
                     });
                     asm.start(allocate);
-                    let mut path = self.clone();
-                    for (position, &word) in (start..).zip(&object.words) {
-                        let value = path.read(asm, word);
-                        asm.store(heap, position, value);
-                    }
+                    self.clone().write_anyway(asm, (heap, start), &object.words);
                     let results = [0, object.words.len() as i32].map(|words| asm.offset(heap, start + words));
                     asm.go_to(done, &results);
 

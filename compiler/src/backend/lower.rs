@@ -4,10 +4,12 @@ use birbc_runtime::abi::{Header, Kind, THUNK_FIELDS};
 use cranelift_entity::PrimaryMap;
 
 use super::assembler::FRAME_WORDS;
-use super::shape::{ARGUMENT_REGISTERS, Body, Case, Entry, Exit, Hole, Object, Saving, Tests, Word};
+use super::shape::{
+    ARGUMENT_REGISTERS, Body, Calculation, Case, Entry, Exit, Hole, Object, Saving, Tests, Word,
+};
 use super::symbol::{Code, Stub, Symbol};
 use crate::middle::ir::{
-    self, Allocation, Call, Decision, FunctionId, Module, Operand, Pattern, Procedure, Role,
+    self, Allocation, Call, Decision, FunctionId, Module, Operand, Pattern, Procedure, Role, Shortcut,
 };
 
 pub struct Lowerer<'a> {
@@ -143,6 +145,10 @@ impl Routine<'_> {
         let case = match decision {
             Decision::Leaf(found) => return Tests::Leaf(leaf(self, found)),
             Decision::Case(case) => case,
+            Decision::Compare(compare) => {
+                let ways = compare.ways.each_ref().map(|way| self.tests(way, is_miss_dear, leaf));
+                return Tests::Compare(self.calculation(&compare.calculation), Box::new(ways));
+            }
             Decision::Take(take) => {
                 let ways = [&take.then, &take.otherwise].map(|way| self.tests(way, is_miss_dear, leaf));
                 return Tests::Take(take.count, Box::new(ways));
@@ -167,13 +173,24 @@ impl Routine<'_> {
         Tests::Case(Box::new(Case { object, closures, follows_indirection, thunk, otherwise }))
     }
 
+    fn calculation(&mut self, calculation: &ir::Calculation) -> Calculation {
+        calculation.map(&mut |object, code| (self.word(object), self.code(Code::Entry(code))))
+    }
+
     fn exit(&mut self, exit: &ir::Exit) -> Exit {
         let mut objects: PrimaryMap<_, _> =
             exit.allocations.values().map(|object| self.object(object)).collect();
         self.heap_words = self.heap_words.max(objects.values().map(|object| object.words.len()).sum());
         for (local, shortcut) in &exit.shortcuts {
-            let tests = self.tests(shortcut, false, &|this, found| found.map(|operand| this.word(operand)));
-            objects[*local].saving = Some(Saving::Shortcut(tests));
+            objects[*local].saving = Some(match shortcut {
+                Shortcut::Search(search) => Saving::Shortcut(
+                    self.tests(search, false, &|this, found| found.map(|operand| this.word(operand))),
+                ),
+                Shortcut::Calculate(calculation, number) => {
+                    let header = Word::Header(self.symbols.push(header(self.lowerer.module, *number)));
+                    Saving::Calculation(self.calculation(calculation), header)
+                }
+            });
         }
 
         let call = &exit.call;

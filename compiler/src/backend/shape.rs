@@ -6,7 +6,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use smallvec::SmallVec;
 
 use super::symbol::Stub;
-use crate::middle::ir::{FieldId, LoadId, LocalId};
+use crate::middle::ir::{self, FieldId, LoadId, LocalId};
 
 /// What x86-64 has left after the object and the two pointers.
 pub const ARGUMENT_REGISTERS: usize = 3;
@@ -84,7 +84,12 @@ pub enum Tests<Leaf> {
     Case(Box<Case<Leaf>>),
     /// The first way if the stack has so many more arguments, and else the second.
     Take(u8, Box<[Tests<Leaf>; 2]>),
+    /// The ways for true, for false, and for a calculation that fails.
+    Compare(Calculation, Box<[Tests<Leaf>; 3]>),
 }
+
+/// Of objects that have to have the code in a hole.
+pub type Calculation = ir::Calculation<(Word, Hole)>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Case<Leaf> {
@@ -122,6 +127,8 @@ pub struct Object {
 pub enum Saving {
     /// A leaf with a word has found an object to use instead.
     Shortcut(Tests<Option<Word>>),
+    /// If it succeeds, the object is a number with this header instead.
+    Calculation(Calculation, Word),
     /// The object is a wrapper `w` that undoes itself, so `w (w (w x))` may be made as `w x`.
     Unwrapping,
 }

@@ -11,10 +11,9 @@ use birbc_runtime::numbers::{self, Field};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
-use self::small::Quick;
 use super::assembler::{Assembler, FRAME_WORDS, State};
 use super::symbol::{Code, Stub, Symbol};
-use crate::middle::ir::{Module, Procedure, Static};
+use crate::middle::ir::{Calculation, Module, Procedure, Static};
 
 const ZERO: i64 = numbers::small(0) as i64;
 
@@ -57,13 +56,13 @@ fn calculate(asm: &mut Assembler, operation: Operation, state: State, [runtime, 
             asm.branch(is_zero, definition);
         }
     }
-    let [left, right] = [words[0], words[words.len() - 1]];
-    let both = asm.builder.ins().band(left, right);
-    let is_large = asm.compare_with(IntCC::UnsignedLessThan, both, NUMBER);
-    asm.branch(is_large, runtime);
-    let integers = [left, right].map(|word| asm.builder.ins().iadd_imm_s(word, -ZERO));
-    let result = small::compute(asm, operation, integers, runtime);
-    give(asm, result, state, operation.arguments() as i32, runtime);
+    if operation.is_quick() {
+        let integers: Vec<Value> = words.into_iter().map(|word| integer(asm, word, runtime)).collect();
+        let result = small::compute(asm, operation, &integers, runtime);
+        give(asm, operation, result, state, runtime);
+    } else {
+        asm.go_to(runtime, &[]);
+    }
 
     for (other, operand, position, need) in others {
         asm.start(other);
@@ -88,30 +87,69 @@ fn integer_word(asm: &mut Assembler, operand: Value, header: Value, is_unary: bo
     word
 }
 
+/// The integer that a number's field holds, if it is small.
+fn integer(asm: &mut Assembler, word: Value, large: Block) -> Value {
+    let is_large = asm.compare_with(IntCC::UnsignedLessThan, word, NUMBER);
+    asm.branch(is_large, large);
+    asm.builder.ins().iadd_imm_s(word, -ZERO)
+}
+
+/// The other way round.
+fn word(asm: &mut Assembler, integer: Value, large: Block) -> Value {
+    let word = asm.builder.ins().iadd_imm_s(integer, ZERO);
+    let tag = asm.builder.ins().ushr_imm_u(word, i64::from(NUMBER.ilog2()));
+    let is_large = asm.compare_with(IntCC::NotEqual, tag, 1);
+    asm.branch(is_large, large);
+    word
+}
+
 /// Pops the arguments and enters the result.
-fn give(asm: &mut Assembler, result: Quick, state: State, arguments: i32, runtime: Block) {
-    match result {
-        Quick::No => asm.go_to(runtime, &[]),
-        Quick::Truth(holds) => {
-            let [yes, no] = [Field::Result, Field::Other].map(|field| asm.offset(state.object, field as i32));
-            let (object, stack) =
-                (asm.builder.ins().select(holds, yes, no), asm.offset(state.stack, arguments));
-            asm.enter(State { object, stack, ..state });
-        }
-        Quick::Integer(integer) => {
-            let (word, full) = (asm.builder.ins().iadd_imm_s(integer, ZERO), asm.cold_block());
-            let tag = asm.builder.ins().ushr_imm_u(word, i64::from(NUMBER.ilog2()));
-            let is_large = asm.compare_with(IntCC::NotEqual, tag, 1);
-            asm.branch(is_large, runtime);
-            let exit = asm.test_heap(state.heap, 2, full);
-            asm.copy((state.heap, 0), (state.object, Field::Result as i32));
-            asm.store(state.heap, 1, word);
-            let (stack, heap) = (asm.offset(state.stack, arguments), asm.offset(state.heap, 2));
-            asm.enter(State { object: state.heap, stack, heap });
-            asm.start(full);
-            asm.exit(state, exit);
-        }
+fn give(asm: &mut Assembler, operation: Operation, result: Value, state: State, runtime: Block) {
+    let stack = asm.offset(state.stack, operation.arguments() as i32);
+    if operation.result().is_none() {
+        let [yes, no] = [Field::Result, Field::Other].map(|field| asm.offset(state.object, field as i32));
+        let object = asm.builder.ins().select(result, yes, no);
+        return asm.enter(State { object, stack, ..state });
     }
+    let (word, full) = (word(asm, result, runtime), asm.cold_block());
+    let exit = asm.test_heap(state.heap, 2, full);
+    asm.copy((state.heap, 0), (state.object, Field::Result as i32));
+    asm.store(state.heap, 1, word);
+    let heap = asm.offset(state.heap, 2);
+    asm.enter(State { object: state.heap, stack, heap });
+    asm.start(full);
+    asm.exit(state, exit);
+}
+
+/// Gives an object, and the code that it has to have.
+type Find<'a, Number> = dyn FnMut(&mut Assembler, &Number) -> [Value; 2] + 'a;
+
+/// The truth or the number's word that a calculation within a procedure comes to.
+pub fn on_the_spot<Number>(
+    asm: &mut Assembler,
+    calculation: &Calculation<Number>,
+    failed: Block,
+    find: &mut Find<Number>,
+) -> Value {
+    let Calculation::Apply(operation, operands) = calculation else { unreachable!("it calculates nothing") };
+    let operand = |operand: &Calculation<Number>| match operand {
+        Calculation::Constant(value) => asm.constant(*value as u64),
+        Calculation::Number(number) => {
+            let [object, expected] = find(asm, number);
+            let code = asm.code_of(object);
+            let differs = asm.compare(IntCC::NotEqual, code, expected);
+            asm.branch(differs, failed);
+            let word = asm.load(object, 1);
+            integer(asm, word, failed)
+        }
+        inner => {
+            let word = on_the_spot(asm, inner, failed, find);
+            asm.builder.ins().iadd_imm_s(word, -ZERO)
+        }
+    };
+    let integers: Vec<Value> = operands.iter().map(operand).collect();
+    let result = small::compute(asm, *operation, &integers, failed);
+    if operation.result().is_some() { word(asm, result, failed) } else { result }
 }
 
 /// Begins the operation anew once the operand is a value. Goes on if it is one already, or is not needed.

@@ -6,41 +6,30 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
 use crate::backend::assembler::Assembler;
 
-pub enum Quick {
-    Truth(Value),
-    /// It fits in a word, but may be no small integer.
-    Integer(Value),
-    No,
-}
-
-/// With one operand, both are that. Goes to `runtime` for the cases that are not quick.
-pub fn compute(
-    asm: &mut Assembler,
-    operation: Operation,
-    [left, right]: [Value; 2],
-    runtime: Block,
-) -> Quick {
+/// A truth, or an integer that fits in a word but may not be small. Goes to `runtime` for the rare cases.
+pub fn compute(asm: &mut Assembler, operation: Operation, operands: &[Value], runtime: Block) -> Value {
+    let [left, right] = [operands[0], operands[operands.len() - 1]];
     match operation.encoding {
         Encoding::Unary => unary(asm, operation.verb, left, right),
-        Encoding::Binary => binary(asm, operation.verb, left, right),
+        Encoding::Binary => binary(asm, operation.verb, left, right, runtime),
         Encoding::Ternary => ternary(asm, operation.verb, left, right, runtime),
     }
 }
 
-fn unary(asm: &mut Assembler, verb: Verb, count: Value, operand: Value) -> Quick {
+fn unary(asm: &mut Assembler, verb: Verb, count: Value, operand: Value) -> Value {
     let difference = match verb {
         Verb::Previous | Verb::PreviousOfWhole => asm.builder.ins().iadd_imm_s(operand, -1),
         Verb::CountDown | Verb::CountDownWhole => asm.builder.ins().isub(operand, count),
         Verb::CountUpBefore | Verb::CountUpAfter => {
-            return Quick::Integer(asm.builder.ins().iadd(operand, count));
+            return asm.builder.ins().iadd(operand, count);
         }
-        _ => return Quick::No,
+        _ => unreachable!("{verb:?} is not quick"),
     };
     let zero = asm.constant(0);
-    Quick::Integer(asm.builder.ins().smax(difference, zero))
+    asm.builder.ins().smax(difference, zero)
 }
 
-fn binary(asm: &mut Assembler, verb: Verb, left: Value, right: Value) -> Quick {
+fn binary(asm: &mut Assembler, verb: Verb, left: Value, right: Value, runtime: Block) -> Value {
     // The value of an integer, and its one bit above the number's own.
     let parts = |asm: &mut Assembler, integer| {
         let (zeros, highest) = (asm.builder.ins().clz(integer), asm.constant(1 << 63));
@@ -49,17 +38,38 @@ fn binary(asm: &mut Assembler, verb: Verb, left: Value, right: Value) -> Quick {
     };
     match verb {
         Verb::IsZero => {
-            let (value, _) = parts(asm, left);
-            Quick::Truth(asm.compare_with(IntCC::Equal, value, 0))
+            let value = without_lowest_bit(asm, left);
+            asm.compare_with(IntCC::Equal, value, 0)
         }
         Verb::IsEven => {
-            let (value, _) = parts(asm, left);
-            let lowest = asm.builder.ins().band_imm_u(value, 1);
-            Quick::Truth(asm.compare_with(IntCC::Equal, lowest, 0))
+            // The integer 1 is the number without bits.
+            let two = asm.constant(2);
+            let integer = asm.builder.ins().umax(left, two);
+            let lowest = asm.builder.ins().band_imm_u(integer, 1);
+            asm.compare_with(IntCC::Equal, lowest, 0)
         }
-        Verb::Equal | Verb::Greater => {
+        // Equal values differ in no bit, or in their two top bits alone. Counting zeros would take longer.
+        Verb::Equal => {
+            let (different, narrower) =
+                (asm.builder.ins().bxor(left, right), asm.builder.ins().umin(left, right));
+            let higher = without_lowest_bit(asm, different);
+            let (lowest, third) =
+                (asm.builder.ins().bxor(different, higher), without_lowest_bit(asm, higher));
+            let (value, mask) =
+                (asm.builder.ins().bxor(narrower, lowest), asm.builder.ins().iadd_imm_s(lowest, -1));
+            let above = asm.builder.ins().band_not(value, mask);
+            let others = asm.builder.ins().bor(above, third);
+            asm.compare_with(IntCC::Equal, others, 0)
+        }
+        Verb::Greater => {
             let [(left, _), (right, _)] = [left, right].map(|integer| parts(asm, integer));
-            Quick::Truth(asm.compare(order(verb), left, right))
+            asm.compare(order(verb), left, right)
+        }
+        Verb::Difference => {
+            let [(minuend, _), (subtrahend, _)] = [left, right].map(|integer| parts(asm, integer));
+            let wraps = asm.compare(IntCC::UnsignedLessThan, minuend, subtrahend);
+            asm.branch(wraps, runtime);
+            asm.builder.ins().isub(left, subtrahend)
         }
         Verb::Sum => {
             let [(left, left_top), (right, right_top)] = [left, right].map(|integer| parts(asm, integer));
@@ -68,31 +78,29 @@ fn binary(asm: &mut Assembler, verb: Verb, left: Value, right: Value) -> Quick {
             // A carry into the top bit makes the number one bit wider.
             let carry = asm.builder.ins().band(sum, top);
             let top = asm.builder.ins().iadd(top, carry);
-            Quick::Integer(asm.builder.ins().iadd(sum, top))
+            asm.builder.ins().iadd(sum, top)
         }
         Verb::Half => {
             let (half, no_bits) = (asm.builder.ins().ushr_imm_u(left, 1), asm.constant(1));
-            Quick::Integer(asm.builder.ins().umax(half, no_bits))
+            asm.builder.ins().umax(half, no_bits)
         }
         Verb::AppendOne | Verb::AppendZero => append(asm, verb, left, 2),
-        Verb::ToTernary => Quick::Integer(parts(asm, left).0),
-        _ => Quick::No,
+        Verb::ToTernary => parts(asm, left).0,
+        _ => unreachable!("{verb:?} is not quick"),
     }
 }
 
-fn ternary(asm: &mut Assembler, verb: Verb, left: Value, right: Value, runtime: Block) -> Quick {
+fn ternary(asm: &mut Assembler, verb: Verb, left: Value, right: Value, runtime: Block) -> Value {
     let unless_zero = |asm: &mut Assembler, integer| {
         let is_zero = asm.compare_with(IntCC::Equal, integer, 0);
         asm.branch(is_zero, runtime);
     };
-    Quick::Integer(match verb {
-        Verb::IsZero | Verb::IsNegative | Verb::IsPositive => {
-            return Quick::Truth(asm.compare_with(order(verb), left, 0));
-        }
-        Verb::Equal | Verb::Greater => return Quick::Truth(asm.compare(order(verb), left, right)),
+    match verb {
+        Verb::IsZero | Verb::IsNegative | Verb::IsPositive => asm.compare_with(order(verb), left, 0),
+        Verb::Equal | Verb::Greater => asm.compare(order(verb), left, right),
         Verb::IsEven => {
             let lowest = asm.builder.ins().band_imm_u(left, 1);
-            return Quick::Truth(asm.compare_with(IntCC::Equal, lowest, 0));
+            asm.compare_with(IntCC::Equal, lowest, 0)
         }
         Verb::Sum => asm.builder.ins().iadd(left, right),
         Verb::Difference => asm.builder.ins().isub(left, right),
@@ -115,13 +123,18 @@ fn ternary(asm: &mut Assembler, verb: Verb, left: Value, right: Value, runtime: 
             let rounded = asm.builder.ins().iadd(left, sign);
             asm.builder.ins().sshr_imm_u(rounded, 1)
         }
-        Verb::AppendMinus | Verb::AppendOne => return append(asm, verb, left, 3),
+        Verb::AppendMinus | Verb::AppendOne => append(asm, verb, left, 3),
         Verb::AppendZero => {
             unless_zero(asm, left);
-            return append(asm, verb, left, 3);
+            append(asm, verb, left, 3)
         }
-        _ => return Quick::No,
-    })
+        _ => unreachable!("{verb:?} is not quick"),
+    }
+}
+
+fn without_lowest_bit(asm: &mut Assembler, bits: Value) -> Value {
+    let less = asm.builder.ins().iadd_imm_s(bits, -1);
+    asm.builder.ins().band(bits, less)
 }
 
 fn order(verb: Verb) -> IntCC {
@@ -132,10 +145,10 @@ fn order(verb: Verb) -> IntCC {
     }
 }
 
-fn append(asm: &mut Assembler, verb: Verb, integer: Value, radix: i64) -> Quick {
+fn append(asm: &mut Assembler, verb: Verb, integer: Value, radix: i64) -> Value {
     let digit = i64::from(verb == Verb::AppendOne) - i64::from(verb == Verb::AppendMinus);
     let shifted = asm.builder.ins().imul_imm_s(integer, radix);
-    Quick::Integer(asm.builder.ins().iadd_imm_s(shifted, digit))
+    asm.builder.ins().iadd_imm_s(shifted, digit)
 }
 
 /// The argument for the lowest digit of a binary or ternary number, and the integer of the other digits. The

@@ -3,6 +3,7 @@
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 
 use super::budget::Fuel;
+use super::calculations;
 use super::reduce::{Reducer, Scope};
 use super::state::{Knowledge, State, Value, ValueId};
 use crate::middle::ir::{Allocation, Case, Decision, FunctionId, LocalId, Operand, Pattern, Shortcut};
@@ -27,7 +28,7 @@ pub fn allocate(reducer: &Reducer, state: &mut State, needed: &[ValueId], fuel: 
         let local = LocalId::new(contents.len());
         let shortcut = code.filter(|_| !has_cycle).and_then(|code| shortcut(reducer, state, id, code, fuel));
         let knowledge = match (shortcut, code) {
-            (Some(Decision::Leaf(Some(operand))), _) => {
+            (Some(Shortcut::Search(Decision::Leaf(Some(operand)))), _) => {
                 state.values[id] = Value::Present(operand, Knowledge::Nothing);
                 continue;
             }
@@ -88,7 +89,7 @@ fn fields_first(state: &State, roots: &[ValueId]) -> (Vec<ValueId>, bool) {
     (order, has_cycle)
 }
 
-/// Tests that find the thunk's value among the objects that exist, if they do so on most paths.
+/// The thunk's arithmetic, or else tests that find its value among the objects that exist, if they do so on most paths.
 ///
 /// The value takes the place of the thunk, so it must be something that has an update of its own. All that is
 /// passed to an unknown callee or held by a lambda has one, so the thunk's callee has to be unknown, and no
@@ -100,6 +101,9 @@ fn shortcut(
     code: FunctionId,
     fuel: &mut Fuel,
 ) -> Option<Shortcut> {
+    if let Some((calculation, number)) = calculations::of_thunk(reducer, state, id, fuel) {
+        return Some(Shortcut::Calculate(calculation, number));
+    }
     let function = &reducer.module.functions[code];
     let Value::Virtual(_, captures) = &state.values[id] else { return None };
     if !function.is_thunk()
@@ -116,10 +120,10 @@ fn shortcut(
     let tests = shortcut.tested().count();
     // Each test has a leaf for objects that it did not expect.
     let (found, all) = (shortcut.leaves().flatten().count(), shortcut.leaves().count() - tests);
-    (found > 0 && 2 * found >= all && fuel.take(tests * FUEL_PER_TEST)).then_some(shortcut)
+    (found > 0 && 2 * found >= all && fuel.take(tests * FUEL_PER_TEST)).then_some(Shortcut::Search(shortcut))
 }
 
-fn search(reducer: &Reducer, mut state: State, head: ValueId, fuel: &mut Fuel) -> Shortcut {
+fn search(reducer: &Reducer, mut state: State, head: ValueId, fuel: &mut Fuel) -> Decision<Option<Operand>> {
     let head = reducer.reduce(&mut state, head, fuel, false);
     let Value::Present(object, ref knowledge) = state.values[head] else { return Decision::Leaf(None) };
     let Some((_, expectation)) = state.arguments().next() else {

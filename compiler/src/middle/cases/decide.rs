@@ -7,12 +7,13 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::allocate::{allocate, operand};
 use super::budget::{Budget, Fuel};
+use super::calculations;
 use super::guess::{ExpectationId, Guess};
 use super::reduce::{Reducer, Scope};
 use super::state::{Item, Knowledge, State, Value, ValueId};
 use crate::core::DefinitionId;
 use crate::middle::ir::{
-    Call, Case, Decision, Exit, Frame, FunctionId, Operand, Pattern, Procedure, Role, Take,
+    Call, Case, Compare, Decision, Exit, Frame, FunctionId, Operand, Pattern, Procedure, Role, Take,
 };
 
 const FUEL_PER_TEST: usize = 4;
@@ -144,6 +145,16 @@ impl Builder<'_> {
             }
             let (then, otherwise) = (self.decide(taken, head), self.exit(state, head, Leaving::ToCall));
             return Decision::Take(Box::new(Take { count, then, otherwise }));
+        }
+        if let Some((calculation, after, [yes, no])) =
+            calculations::comparison(&self.reducer, &state, head, &mut self.fuel)
+        {
+            let (otherwise, reserved) = (self.exit(state, head, Leaving::Doubtfully), self.fuel.0 / 2);
+            self.fuel.0 -= reserved;
+            let yes = self.decide(after.clone(), yes);
+            self.fuel.0 += reserved;
+            let ways = [yes, self.decide(after, no), otherwise];
+            return Decision::Compare(Box::new(Compare { calculation, ways }));
         }
         let (object, is_evaluated) = match state.values[head] {
             Value::Present(Operand::Static(_) | Operand::This, _) => {

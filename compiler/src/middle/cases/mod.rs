@@ -17,11 +17,13 @@
 //! | [`constructors`] | Which functions are data? |
 //! | [`flow`], [`fit`], [`guess`] | Which data is likely at this call? |
 //! | [`state`], [`reduce`] | What does the machine do next, as far as that is known? |
+//! | [`calculations`] | Which arithmetic can be done on the spot? |
 //! | [`allocate`] | What must exist when the procedure ends? |
 //! | [`decide`], [`budget`] | Where does a test pay? |
 
 mod allocate;
 mod budget;
+mod calculations;
 mod constructors;
 mod decide;
 mod fit;

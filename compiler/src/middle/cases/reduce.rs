@@ -220,7 +220,7 @@ impl<'a> Reducer<'a> {
             && function.operands().filter_map(Operand::as_static).all(is_data)
     }
 
-    fn may_inline(&self, state: &State, object: ValueId, function: &Function) -> bool {
+    pub fn may_inline(&self, state: &State, object: ValueId, function: &Function) -> bool {
         function.loads.is_empty()
             && function.operands().all(|operand| operand != Operand::This)
             && !state.is_in_cycle(object)

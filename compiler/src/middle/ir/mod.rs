@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod builder;
+mod calculation;
 mod captures;
 mod convert;
 mod flatten;
@@ -21,9 +22,10 @@ mod verify;
 pub use arithmetic::use_integers;
 use birbc_notation::arithmetic::{Integer, Operation};
 use birbc_runtime::abi::Builtin;
+pub use calculation::Calculation;
 pub use convert::convert;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
-pub use procedure::{Case, Decision, Exit, Frame, Pattern, Procedure, Role, Shortcut, Take};
+pub use procedure::{Case, Compare, Decision, Exit, Frame, Pattern, Procedure, Role, Shortcut, Take};
 pub use single_entry::skip_updates;
 pub use verify::verify;
 

@@ -5,7 +5,7 @@
 
 use cranelift_entity::PrimaryMap;
 
-use super::{Allocation, Call, Function, FunctionId, Load, LoadId, LocalId, Module, Operand};
+use super::{Allocation, Calculation, Call, Function, FunctionId, Load, LoadId, LocalId, Module, Operand};
 use crate::core::{DefinitionId, NameId};
 
 #[derive(Clone, Debug)]
@@ -53,6 +53,14 @@ pub enum Decision<Leaf> {
     Leaf(Leaf),
     Case(Box<Case<Leaf>>),
     Take(Box<Take<Leaf>>),
+    Compare(Box<Compare<Leaf>>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Compare<Leaf> {
+    pub calculation: Calculation,
+    /// For true, for false, and for a calculation that fails.
+    pub ways: [Decision<Leaf>; 3],
 }
 
 /// Goes one way if the stack has `count` more arguments, which are then the next parameters, and else the other.
@@ -92,8 +100,14 @@ pub struct Exit {
     pub origin: Option<DefinitionId>,
 }
 
-/// Tried before a thunk is allocated. A leaf with an operand has found an object that does as well.
-pub type Shortcut = Decision<Option<Operand>>;
+/// Tried before a thunk is allocated.
+#[derive(Clone, Debug)]
+pub enum Shortcut {
+    /// A leaf with an operand has found an object that does as well.
+    Search(Decision<Option<Operand>>),
+    /// If it succeeds, a number with this code takes the thunk's place.
+    Calculate(Calculation, FunctionId),
+}
 
 /// Waits on the stack for the value of a call.
 #[derive(Clone, Debug)]
@@ -115,6 +129,7 @@ impl<Leaf> Decision<Leaf> {
                     pending.extend(case.arms.iter().rev().map(|(_, arm)| arm));
                 }
                 Self::Take(take) => pending.extend([&take.otherwise, &take.then]),
+                Self::Compare(compare) => pending.extend(compare.ways.iter().rev()),
             }
             Some(decision)
         })
@@ -126,8 +141,23 @@ impl<Leaf> Decision<Leaf> {
 
     /// The objects that it tests.
     pub fn tested(&self) -> impl Iterator<Item = Operand> {
-        self.walk()
-            .filter_map(|decision| if let Self::Case(case) = decision { Some(case.object) } else { None })
+        self.walk().flat_map(|decision| {
+            let (object, numbers) = match decision {
+                Self::Case(case) => (Some(case.object), Vec::new()),
+                Self::Compare(compare) => (None, compare.calculation.objects()),
+                Self::Leaf(_) | Self::Take(_) => (None, Vec::new()),
+            };
+            object.into_iter().chain(numbers)
+        })
+    }
+}
+
+impl Shortcut {
+    pub fn operands(&self) -> Vec<Operand> {
+        match self {
+            Self::Search(search) => search.tested().chain(search.leaves().flatten().copied()).collect(),
+            Self::Calculate(calculation, _) => calculation.objects(),
+        }
     }
 }
 
@@ -135,8 +165,7 @@ impl Exit {
     pub fn operands(&self) -> impl Iterator<Item = Operand> {
         let fields = self.allocations.values().flat_map(|allocation| &allocation.fields);
         let saved = self.frame.iter().flat_map(|frame| &frame.saved);
-        let in_shortcuts = (self.shortcuts.iter())
-            .flat_map(|(_, shortcut)| shortcut.tested().chain(shortcut.leaves().flatten().copied()));
+        let in_shortcuts = self.shortcuts.iter().flat_map(|(_, shortcut)| shortcut.operands());
         fields
             .chain(saved)
             .chain([&self.call.callee])

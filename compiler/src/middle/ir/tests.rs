@@ -106,8 +106,10 @@ fn the_verifier_checks_tests_and_frames() {
     let frame_of_lambda =
         changed(|exit| exit.frame = Some(Frame { continuation: FunctionId(1), saved: vec![] }));
     assert_eq!(verdict(&frame_of_lambda), "f1: f1 is no continuation");
-    let shortcut_to_itself =
-        changed(|exit| exit.shortcuts.push((LocalId(0), Decision::Leaf(Some(Operand::Local(LocalId(0)))))));
+    let shortcut_to_itself = changed(|exit| {
+        let itself = Decision::Leaf(Some(Operand::Local(LocalId(0))));
+        exit.shortcuts.push((LocalId(0), Shortcut::Search(itself)));
+    });
     assert_eq!(verdict(&shortcut_to_itself), "f1: o0 is not in scope");
 }
 
@@ -150,7 +152,7 @@ fn numerals_get_formulas_and_lookalikes_do_not() {
         (r"\f x. m f (m f (m f x))", Some("Product(3, [0])")),
         (r"\f. m (n f)", Some("Product([1], [0])")),
         (r"\f. m (m (m f))", Some("Power(3, [0])")),
-        (r"\f. m n f", Some("Power([1], [0])")),
+        (r"\f. m n f", Some("Power([0], [1])")),
         (r"\f. m (\y. f (f y))", Some("Product([0], 2)")),
         (r"\f x. m (\y. f x) x", None),
         (r"\f x. f (m x)", None),

@@ -5,7 +5,8 @@ use std::fmt::{self, Display};
 use birbc_notation::arithmetic::Operation;
 
 use super::{
-    Decision, Exit, FieldId, FunctionId, Module, Operand, Pattern, Primitive, Procedure, Role, Static,
+    Decision, Exit, FieldId, FunctionId, Module, Operand, Pattern, Primitive, Procedure, Role, Shortcut,
+    Static,
 };
 use crate::core::Terms;
 
@@ -107,6 +108,13 @@ impl Module<Procedure> {
         let case = match decision {
             Decision::Leaf(leaf) => return write_leaf(leaf, place, out),
             Decision::Case(case) => case,
+            Decision::Compare(compare) => {
+                writeln!(out, "{place}case {}:", compare.calculation)?;
+                return ["true", "false", "else"].iter().zip(&compare.ways).try_for_each(|(label, way)| {
+                    writeln!(out, "{place}| {label}:")?;
+                    self.write_decision(way, place.inside(), out, write_leaf)
+                });
+            }
             Decision::Take(take) => {
                 let inside = Place { parameters: place.parameters + take.count, ..place.inside() };
                 writeln!(out, "{place}take:")?;
@@ -147,15 +155,17 @@ impl Module<Procedure> {
                 Some(code) => write!(out, "{place}{id} = {code} {{{}}}", spaced(&allocation.fields))?,
                 None => write!(out, "{place}{id} = record {{{}}}", spaced(&allocation.fields))?,
             }
-            let Some((_, shortcut)) = shortcuts.next_if(|(local, _)| *local == id) else {
-                writeln!(out)?;
-                continue;
-            };
-            writeln!(out, " unless")?;
-            self.write_decision(shortcut, place.inside(), out, &|found, place, out| match found {
-                Some(object) => writeln!(out, "{place}use {object}"),
-                None => writeln!(out, "{place}allocate"),
-            })?;
+            match shortcuts.next_if(|(local, _)| *local == id) {
+                None => writeln!(out)?,
+                Some((_, Shortcut::Calculate(calculation, _))) => writeln!(out, " unless {calculation}")?,
+                Some((_, Shortcut::Search(search))) => {
+                    writeln!(out, " unless")?;
+                    self.write_decision(search, place.inside(), out, &|found, place, out| match found {
+                        Some(object) => writeln!(out, "{place}use {object}"),
+                        None => writeln!(out, "{place}allocate"),
+                    })?;
+                }
+            }
         }
         if let Some(frame) = &exit.frame {
             writeln!(out, "{place}push {} {{{}}}", frame.continuation, spaced(&frame.saved))?;

@@ -10,7 +10,7 @@
 use birbc_runtime::abi::MAX_ARITY;
 use cranelift_entity::EntityRef;
 
-use super::{Decision, Exit, FunctionId, Module, Operand, Pattern, Procedure, Role, Static};
+use super::{Decision, Exit, FunctionId, Module, Operand, Pattern, Procedure, Role, Shortcut, Static};
 
 type Verdict<T = ()> = Result<T, String>;
 
@@ -103,6 +103,10 @@ impl Scope<'_> {
         let case = match decision {
             Decision::Leaf(found) => return leaf(self, found),
             Decision::Case(case) => case,
+            Decision::Compare(compare) => {
+                self.operands(&compare.calculation.objects())?;
+                return compare.ways.iter().try_for_each(|way| self.decision(way, leaf));
+            }
             Decision::Take(take) => {
                 require(self.procedure.role != Role::Thunk, || {
                     "a thunk looks under its update frame".into()
@@ -139,7 +143,12 @@ impl Scope<'_> {
             let code = exit.allocations.get(*local).and_then(|allocation| allocation.function);
             require(code.is_some_and(|code| self.lambda(code).is_none()), || format!("{local} is no thunk"))?;
             let before = Self { locals: local.index(), ..self };
-            before.decision(shortcut, &|scope, found| scope.operands(found.as_slice()))?;
+            match shortcut {
+                Shortcut::Search(search) => {
+                    before.decision(search, &|scope, found| scope.operands(found.as_slice()))
+                }
+                Shortcut::Calculate(calculation, _) => before.operands(&calculation.objects()),
+            }?;
         }
         if let Some(frame) = &exit.frame {
             after.operands(&frame.saved)?;

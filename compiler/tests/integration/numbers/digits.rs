@@ -7,7 +7,7 @@ use crate::support::{Executable, Run};
 
 const ROUNDS: usize = 12;
 const PRELUDE: &str = ":import std/Combinator .\n:import std/Number/Ternary T\n:import std/Number/Binary B\n\
-    :import std/Number/Conversion C\n\
+    :import std/Number/Conversion C\n:import std/List L\n\
     # Hands on its argument through a loop, so that it is a thunk which the compiler cannot see into.\n\
     hide [y [[0 1 2]] [[1 [[0]]]]]\n\
     # No number: it takes any arguments that the definitions have, and is left with the lambdas to spare.\n\
@@ -32,6 +32,7 @@ const TERNARY: &[(&str, usize)] = &[
     ("T.↑⁰‣", 1),
     ("C.ternary→binary", 1),
     ("[T.apply (T.mod 0 (+7))]", 1),
+    ("[[T.gt? (T.mul 1 0) (T.sub 0 1)]]", 2),
 ];
 const BINARY: &[(&str, usize)] = &[
     ("B.zero?", 1),
@@ -46,6 +47,7 @@ const BINARY: &[(&str, usize)] = &[
     ("B.↑¹‣", 1),
     ("B.↑⁰‣", 1),
     ("B.binary→ternary", 1),
+    ("[B.add (B.↑¹0) 0]", 1),
 ];
 
 fn assert_unchanged(cases: &[String]) {
@@ -88,7 +90,13 @@ fn random_cases(
     for (round, &(name, operands)) in
         (0..ROUNDS).flat_map(|round| operations.iter().map(move |operation| (round, operation)))
     {
-        cases.push(name.to_owned() + &(0..operands).map(|_| operand(round % 4 > 0)).collect::<String>());
+        // Operands that are parameters are tested on the spot, and the result is worked out in place of a thunk.
+        let function = match (round % 2, operands) {
+            (0, _) => name.to_owned(),
+            (_, 1) => format!("hide [[0 ({name} 1)]]"),
+            _ => format!("hide [[[0 ({name} 2 1)]]]"),
+        };
+        cases.push(function + &(0..operands).map(|_| operand(round % 3 > 0)).collect::<String>());
     }
     cases
 }
@@ -101,6 +109,28 @@ fn ternary_numbers() {
 #[test]
 fn binary_numbers() {
     assert_unchanged(&random_cases(BINARY, "B", |random| format!("(+{}b)", random_natural(random, 150))));
+}
+
+#[test]
+fn all_pairs_of_short_binary_numbers_with_high_zeros() {
+    let wrap = |rest: &String| [format!("1 ({rest})"), format!("0 ({rest})")];
+    let widths =
+        std::iter::successors(Some(vec!["2".to_owned()]), |all| Some(all.iter().flat_map(wrap).collect()));
+    let list = widths
+        .take(4)
+        .flatten()
+        .fold("L.empty".to_owned(), |rest, bits| format!("(L.cons [[[{bits}]]] {rest})"));
+    let results = "[[0 (B.eq? 2 1) (B.gt? 2 1) (B.add 2 1) (B.sub 2 1) (B.even? 1) (B.zero? 1)]]";
+    assert_unchanged(&[format!("[L.map [L.map {results} 1] 0] {list}")]);
+}
+
+/// A thunk for each step would take some hundred megabytes.
+#[test]
+fn a_sum_that_nothing_looks_at_yet_is_kept_as_a_number() {
+    let source = ":import std/Combinator .\n:import std/Number .\n\
+        main [y [[[=?0 1 (2 (1 + 0) --0)]]] (+0) (+5000000)]\n";
+    let program = Executable::compile("count.bruijn", source, &["--format", "value"]);
+    assert_eq!(program.command().args(["--max-memory", "16M"]).run().success(), "12500002500000t\n");
 }
 
 #[test]

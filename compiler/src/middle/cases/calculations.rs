@@ -1,0 +1,86 @@
+//! Finds the arithmetic that a procedure can do on the spot, if the operands turn out to be small numbers.
+//!
+//! That takes less time than to allocate a thunk for it, so it is done even where the result may not be needed.
+
+use birbc_notation::arithmetic::{Encoding, Integer, Operation};
+
+use super::budget::Fuel;
+use super::reduce::{Reducer, Scope};
+use super::state::{Knowledge, State, Value, ValueId};
+use crate::middle::ir::{Calculation, FunctionId, Operand, Static};
+
+const FUEL_PER_OPERATION: usize = 3;
+
+/// The test that `head` makes of its arguments, which it pops, and the values for its two outcomes.
+pub fn comparison(
+    reducer: &Reducer,
+    state: &State,
+    head: ValueId,
+    fuel: &mut Fuel,
+) -> Option<(Calculation, State, [ValueId; 2])> {
+    let Value::Present(callee, _) = *state.get(head) else { return None };
+    let (operation, &[number, yes, no]) = quick(reducer, callee)? else { return None };
+    let mut state = operation.result().is_none().then(|| state.clone())?;
+    let calculation = of_call(reducer, &mut state, operation, number, fuel)?;
+    let [yes, no] = [yes, no].map(|code| {
+        let boolean = reducer.data(&mut state, code, Scope { this: head, captures: &[], parameters: &[] })?;
+        Some(state.values.push(boolean))
+    });
+    Some((calculation, state, [yes?, no?]))
+}
+
+/// What a virtual thunk calculates, and the code of the number that this gives.
+pub fn of_thunk(
+    reducer: &Reducer,
+    state: &State,
+    thunk: ValueId,
+    fuel: &mut Fuel,
+) -> Option<(Calculation, FunctionId)> {
+    let Value::Virtual(Some(code), captures) = state.get(thunk) else { return None };
+    let function = &reducer.module.functions[*code];
+    let (operation, codes) = quick(reducer, function.call.callee)?;
+    let gives_number = operation.result().is_some() && function.call.arguments.len() == operation.arguments();
+    (function.is_thunk() && gives_number && reducer.may_inline(state, state.resolve(thunk), function))
+        .then_some(())?;
+    let mut state = State { stack: Vec::new(), ..state.clone() };
+    reducer.enter(&mut state, *code, Scope { this: thunk, captures, parameters: &[] });
+    Some((of_call(reducer, &mut state, operation, codes[0], fuel)?, codes[1]))
+}
+
+/// The operation that `callee` is, with the code of its operands and then that of its results.
+fn quick<'a>(reducer: &Reducer<'a>, callee: Operand) -> Option<(Operation, &'a [FunctionId])> {
+    let Static::Operation(operation, codes) = &reducer.module.statics[callee.as_static()?] else {
+        return None;
+    };
+    // An iteration gives its operand itself for a count of zero, and not just the number.
+    let iterates = operation.encoding == Encoding::Unary && operation.operands().len() > 1;
+    (operation.is_quick() && !iterates).then_some((*operation, codes))
+}
+
+/// Pops the arguments. `number` is the code that the operands need to have.
+fn of_call(
+    reducer: &Reducer,
+    state: &mut State,
+    operation: Operation,
+    number: FunctionId,
+    fuel: &mut Fuel,
+) -> Option<Calculation> {
+    state.arguments().nth(operation.arguments() - 1)?;
+    fuel.take(FUEL_PER_OPERATION).then_some(())?;
+    let arguments = state.pop_arguments(operation.arguments());
+    let operand = |&value: &ValueId| match *state.get(value) {
+        Value::Present(Operand::Static(object), _) => match &reducer.module.statics[object] {
+            Static::Number(literal) if let Integer::Small(value) = literal.integer => {
+                (literal.function == number).then_some(Calculation::Constant(value))
+            }
+            _ => None,
+        },
+        Value::Present(object, Knowledge::Nothing | Knowledge::Evaluated) => {
+            Some(Calculation::Number((object, number)))
+        }
+        _ => {
+            of_thunk(reducer, state, value, fuel).and_then(|(inner, code)| (code == number).then_some(inner))
+        }
+    };
+    Some(Calculation::Apply(operation, arguments[1..].iter().map(operand).collect::<Option<_>>()?))
+}
