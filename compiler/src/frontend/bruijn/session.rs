@@ -13,7 +13,7 @@ use super::parse;
 use super::scope::Scope;
 use super::store::Store;
 use super::syntax::{ExpressionId, File, Statement};
-use crate::core::{MAX_NODES, Program, Task, Terms};
+use crate::core::{MAX_NODES, Program, Task};
 use crate::frontend::Context;
 use crate::frontend::session::{Action, Reply, Session, help_rows};
 use crate::support::diagnostic::{Diagnostic, Diagnostics};
@@ -76,8 +76,8 @@ impl Session for Environment {
         let (command, rest) = line.text.split_once(' ').unwrap_or((&line.text, ""));
         let start = line.text.len() - rest.trim_start().len();
         match command {
-            ":blc" => before_and_after(self.program(line, start)?, &self.store.terms, Format::Blc),
-            ":length" => before_and_after(self.program(line, start)?, &self.store.terms, Format::Size),
+            ":blc" => before_and_after(self.program(line, start)?, &mut self.store, Format::Blc),
+            ":length" => before_and_after(self.program(line, start)?, &mut self.store, Format::Size),
             ":jot" => Ok(vec![Action::Run(self.program(&jot(line, start)?, 0)?)]),
             _ => self.statement(line),
         }
@@ -122,17 +122,12 @@ impl Session for Environment {
 }
 
 /// Shows the program's term in `format`, which is its bits or their number, and then its normal form.
-/// In `written`, unlike in the program, a long unary literal is written out.
-fn before_and_after(mut program: Program, written: &Terms, format: Format) -> Reply {
+fn before_and_after(mut program: Program, store: &mut Store, format: Format) -> Reply {
     let Task::Main(main) = &mut program.task else { unreachable!("a chain is one term") };
-    let (mut bits, mut nodes) = (Vec::new(), 0);
+    let too_large = || Diagnostic::new(format!("written out, the term has more than {MAX_NODES} nodes"));
+    let (written, mut bits) = (store.written_out(main.term).ok_or_else(too_large)?, Vec::new());
     for token in written.tokens(main.term) {
-        nodes += 1;
-        if nodes > MAX_NODES {
-            return Err(
-                Diagnostic::new(format!("written out, the term has more than {MAX_NODES} nodes")).into()
-            );
-        } else if BlcPrinter(&mut bits).token(token).is_break() {
+        if BlcPrinter(&mut bits).token(token).is_break() {
             let error = Diagnostic::new("binary lambda calculus has no free indices");
             return Err(error.hint("put more `[ ]` around the term").into());
         }

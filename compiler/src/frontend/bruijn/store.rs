@@ -4,7 +4,7 @@ use birbc_notation::FREE_INDEX_PREFIX;
 use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::core::{Meaning, NameId, Node, TermId, Terms};
+use crate::core::{MAX_NODES, Meaning, NameId, Node, TermId, Terms};
 use crate::support::deep::deep;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::source::{Place, Source, Span};
@@ -100,6 +100,26 @@ impl Store {
             return None;
         };
         Some(number.magnitude().saturated())
+    }
+
+    /// A copy of the terms, with the long unary literals in `term` written out. Nothing if that has too many nodes.
+    pub fn written_out(&mut self, term: TermId) -> Option<Terms> {
+        let mut terms = (u64::from(self.facts(term).size) <= MAX_NODES).then(|| self.terms.clone())?;
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![term]);
+        while let Some(term) = pending.pop() {
+            match self.terms.node(term) {
+                _ if !seen.insert(term) => {}
+                Node::Defined(definition) if let Some(number) = self.long_numeral(term) => {
+                    let numeral = terms.written_numeral(number);
+                    terms.set_body(definition, numeral);
+                }
+                Node::Defined(_) => pending.push(self.unfold(term)),
+                Node::Lambda(_, body) => pending.push(body),
+                Node::Apply(function, argument) => pending.extend([function, argument]),
+                Node::Variable(_) | Node::Constant(_) | Node::Equal(_) => {}
+            }
+        }
+        Some(terms)
     }
 
     /// `term`, or its body if it is a definition.
