@@ -33,7 +33,7 @@ const UPPER_SURVIVORS: u64 = NURSERY_END + linux::HUGE_PAGE;
 const SMALLEST_OLD_GENERATION: u64 = 128 << 10;
 /// An emptied old space up to this large stays mapped for the next major collection.
 const KEPT_OLD_SPACE: u64 = 8 << 20;
-/// The old generation is collected when it has grown to this many times what last survived.
+/// The old generation is collected when it has grown to this many times what last survived, or one time more.
 const OLD_GROWTH: u64 = 3;
 
 /// Gives the new address of the object that was at an address, unless that has died.
@@ -232,12 +232,11 @@ impl Heap {
             self.major_threshold = 0;
             return;
         }
+        // If most of it has survived, this collection came too early to be worth its copy.
+        let growth = OLD_GROWTH + u64::from(live > self.major_threshold / 2);
         // A deep stack is scanned by every major collection, so it has to make them rarer too.
-        let wanted = (live * OLD_GROWTH).max(stack / 2).max(if self.stress {
-            1 << 10
-        } else {
-            SMALLEST_OLD_GENERATION
-        });
+        let wanted =
+            (live * growth).max(stack / 2).max(if self.stress { 1 << 10 } else { SMALLEST_OLD_GENERATION });
         // The old generation and the copy of what survives it have to fit side by side.
         let room = budget::left() + self.old.mapped() + self.spare_old.mapped();
         let room = room.saturating_sub(3 * Self::largest_nursery());
