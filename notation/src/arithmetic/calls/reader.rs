@@ -61,8 +61,9 @@ enum Task {
     Calculate,
     /// It was found with markers, which are named after this task's place. Holds the bytes allocated before.
     Markers(u64),
-    /// These two wait for an answer instead: a term to read, and what follows so many times `f`.
+    /// These wait for an answer instead: a term to read, the value of the thunk under it, and what follows so many times `f`.
     Read(Goal),
+    ReadThunk(Goal),
     Count {
         count: Integer,
         demand: Demand,
@@ -92,6 +93,14 @@ impl Reader {
     pub fn resume(&mut self, stack: &mut impl Stack) -> ControlFlow<Amount, Question> {
         let next = match self.tasks.pop() {
             Some(Task::Read(goal)) => Next::Read(goal),
+            Some(Task::ReadThunk(goal)) => {
+                // An update may copy the value. It is the copy that others hold, so that has to become the number.
+                match stack.shape(1) {
+                    Shape::Thunk | Shape::Rest => stack.store(0),
+                    _ => stack.pop(1),
+                }
+                Next::Read(goal)
+            }
             Some(Task::Count { count, demand, markers }) => self.count(stack, count, demand, markers),
             _ => unreachable!("an answer to no question"),
         };
@@ -163,7 +172,8 @@ impl Reader {
                 return self.by_formula(stack, applied(Step::PRODUCT, None), 1, goal);
             }
             (Shape::Thunk | Shape::Rest, _) => {
-                self.tasks.push(Task::Read(goal));
+                stack.push_copy(0);
+                self.tasks.push(Task::ReadThunk(goal));
                 return Next::Ask(Question::VALUE);
             }
             (Shape::Function { missing, .. }, _)
