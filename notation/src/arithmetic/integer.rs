@@ -17,6 +17,8 @@ pub type Magnitude = InBase<{ 1 << LIMB_BITS }>;
 
 /// Each value has one form: it is `Small` exactly if it lies in [`Integer::SMALL`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+// With a tag of one byte, moves copy the rest unaligned, and stall on the stores that made it.
+#[repr(u64)]
 pub enum Integer {
     Small(i64),
     Large { is_negative: bool, magnitude: Rc<Magnitude> },

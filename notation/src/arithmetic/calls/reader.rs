@@ -48,6 +48,7 @@ struct Goal {
 }
 
 /// What is to become of the next amount.
+#[repr(u64)]
 enum Task {
     /// It ends a reading. Holds the one around that.
     Finish(Reading),
@@ -71,6 +72,7 @@ enum Task {
     },
 }
 
+#[repr(u64)]
 enum Next {
     /// Pops a term and reads it.
     Read(Goal),

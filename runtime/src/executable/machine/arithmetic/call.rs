@@ -45,6 +45,7 @@ impl Object<'_> {
 }
 
 impl Call<'_, '_> {
+    #[inline(always)]
     fn term(&self, position: usize) -> Object<'_> {
         self.machine.peek_object(position).resolved()
     }
