@@ -48,8 +48,6 @@ pub struct Definition {
     pub meaning: Option<Meaning>,
     /// Absent for one that the user did not write, such as a bird.
     pub place: Option<Place>,
-    /// A local one has no body and no term refers to it. It only names a [part](Terms::name_part) of a term.
-    pub is_local: bool,
 }
 
 /// What a definition is declared to be. Only the optimiser looks at it, and it changes no result.
@@ -75,6 +73,8 @@ pub struct Terms {
     ids: FxHashMap<Node, TermId>,
     definitions: PrimaryMap<DefinitionId, Definition>,
     named_parts: FxHashMap<TermId, DefinitionId>,
+    /// In the order of their ids.
+    local_definitions: Vec<DefinitionId>,
     names: Vec<String>,
     name_ids: FxHashMap<String, NameId>,
 }
@@ -190,13 +190,7 @@ impl Terms {
     /// Makes a definition that can be referred to before [`Self::set_body`]. Until then it is its own body.
     pub fn declare(&mut self, name: &str) -> DefinitionId {
         let body = self.add(Node::Defined(self.definitions.next_key()));
-        self.definitions.push(Definition {
-            name: name.to_owned(),
-            body,
-            meaning: None,
-            place: None,
-            is_local: false,
-        })
+        self.definitions.push(Definition { name: name.to_owned(), body, meaning: None, place: None })
     }
 
     /// Like [`Self::define`], for a definition that may stand at a `place` in a source.
@@ -213,8 +207,15 @@ impl Terms {
     /// Makes a definition that only [names a part](Self::name_part), such as the value of an inner `let`.
     pub fn declare_locally(&mut self, name: &str, place: Option<Place>) -> DefinitionId {
         let id = self.declare(name);
-        (self.definitions[id].place, self.definitions[id].is_local) = (place, true);
+        self.definitions[id].place = place;
+        self.local_definitions.push(id);
         id
+    }
+
+    /// The place of a definition among those that are not [local](Self::declare_locally), unless it is local.
+    pub fn position(&self, definition: DefinitionId) -> Option<usize> {
+        let locals_before = self.local_definitions.binary_search(&definition).err()?;
+        Some(definition.as_u32() as usize - locals_before)
     }
 
     /// Notes, for profiles and diagrams, that `part` is `definition` written in place. Every equal term counts as

@@ -76,14 +76,15 @@ impl Terms {
 
     /// A space means application, so a name shows its own as `␣`.
     fn write_definition_name(&self, id: DefinitionId, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}@{}", self.definitions()[id].name.replace(char::is_whitespace, "␣"), id.index())
+        let position = self.position(id).expect("no term refers to a local definition");
+        write!(out, "{}@{position}", self.definitions()[id].name.replace(char::is_whitespace, "␣"))
     }
 }
 
 impl fmt::Display for Program {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let terms = &self.terms;
-        for (id, definition) in terms.definitions().iter().filter(|(_, definition)| !definition.is_local) {
+        for (id, definition) in terms.definitions().iter().filter(|&(id, _)| terms.position(id).is_some()) {
             terms.write_definition_name(id, out)?;
             writeln!(out, " = {}", terms.display(definition.body))?;
         }

@@ -36,6 +36,14 @@ fn each_text_stage_goes_to_standard_output() {
 }
 
 #[test]
+fn the_core_listing_numbers_its_definitions_by_their_lines() {
+    let source = r"let f = \x.let inner = x x in inner inner; g = \y.f y in g";
+    let listing =
+        Scratch::new().birbc().args(["--lang", "lam", "-e", source, "--emit", "core"]).run().success();
+    assert_eq!(listing, "f@0 = [[0 0] (0 0)]\ng@1 = [f@0 0]\nmain = g@1\n");
+}
+
+#[test]
 fn the_output_is_never_a_source() {
     let scripts = [
         "$BIRBC bird",
