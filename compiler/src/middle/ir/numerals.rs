@@ -46,6 +46,9 @@ pub fn find(module: &Module) -> Vec<Numeral> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Symbol(u32);
 
+/// Shared, since a value may hold another twice at every level.
+type Arguments = Rc<Vec<Value>>;
+
 #[derive(Clone)]
 enum Value {
     Numeral(Formula),
@@ -64,10 +67,10 @@ enum Value {
     Closure {
         code: FunctionId,
         captures: Rc<[Value]>,
-        arguments: Vec<Value>,
+        arguments: Arguments,
     },
     /// An operation with too few arguments.
-    Call(Operation, Vec<Value>),
+    Call(Operation, Arguments),
     /// It is looked into only when it is applied, since its fields may lead back to it.
     Static(StaticId),
 }
@@ -91,7 +94,7 @@ impl Interpreter<'_> {
         };
         let captures = (0..self.module.functions[code].captures.try_into().ok()?).map(capture).collect();
         let arguments =
-            (1..=arguments).map(|position| Value::Numeral(Formula::Field(position, None))).collect();
+            Rc::new((1..=arguments).map(|position| Value::Numeral(Formula::Field(position, None))).collect());
         self.as_numeral(Value::Closure { code, captures, arguments })
     }
 
@@ -132,7 +135,7 @@ impl Interpreter<'_> {
                 Value::Applied { times: Formula::simplified(Operator::Sum, more, times)?, f, x }
             }
             (Value::Closure { code, captures, mut arguments }, argument) => {
-                arguments.push(argument);
+                Rc::make_mut(&mut arguments).push(argument);
                 let function = &self.module.functions[code];
                 if arguments.len() == usize::from(function.arity) {
                     return self.body(function, &captures, &arguments);
@@ -140,7 +143,7 @@ impl Interpreter<'_> {
                 Value::Closure { code, captures, arguments }
             }
             (Value::Call(operation, mut arguments), argument) => {
-                arguments.push(argument);
+                Rc::make_mut(&mut arguments).push(argument);
                 if arguments.len() < operation.arguments() {
                     return Some(Value::Call(operation, arguments));
                 }
@@ -159,7 +162,7 @@ impl Interpreter<'_> {
         match &value {
             Value::Closure { code, captures, arguments }
                 if arguments.len() + 1 == usize::from(self.module.functions[*code].arity)
-                    && captures.iter().chain(arguments).any(is_about_f)
+                    && captures.iter().chain(arguments.iter()).any(is_about_f)
                     && let Some(times) = self.as_iterated(value.clone()) =>
             {
                 Value::Iterated { times, f: self.f }
@@ -186,7 +189,7 @@ impl Interpreter<'_> {
             let local = deep(|| {
                 let local = match &module.functions[code] {
                     thunk if thunk.is_thunk() => self.body(thunk, &captures, &[])?,
-                    _ => Value::Closure { code, captures, arguments: Vec::new() },
+                    _ => Value::Closure { code, captures, arguments: Rc::default() },
                 };
                 Some(self.summed_up(local))
             });
@@ -206,11 +209,11 @@ impl Interpreter<'_> {
                 Some(formula) => Value::Numeral(formula.clone()),
                 None => {
                     let captures = fields.iter().copied().map(Value::Static).collect();
-                    Value::Closure { code: *code, captures, arguments: Vec::new() }
+                    Value::Closure { code: *code, captures, arguments: Rc::default() }
                 }
             }),
             Static::Primitive(Primitive::Operation(operation)) if operation.encoding == Encoding::Unary => {
-                Some(Value::Call(*operation, Vec::new()))
+                Some(Value::Call(*operation, Rc::default()))
             }
             Static::Number(number) if number.digits.is_none() => {
                 Some(Value::Numeral(Formula::Constant(number.integer.clone())))

@@ -171,3 +171,15 @@ fn numerals_get_formulas_and_lookalikes_do_not() {
         assert_eq!(found.map(|found| found.formula.to_string()).as_deref(), formula, "{lambda}");
     }
 }
+
+#[test]
+fn looking_for_numerals_does_not_copy_what_is_shared() {
+    let doubled: String =
+        (0..30).map(|level| format!("let a{} = p a{level} a{level} in ", level + 1)).collect();
+    let module = module(&format!(r"let p = \u v w. w u v w in \a0 x. {doubled} a30 x"));
+    assert!(
+        numerals::find(&module)
+            .iter()
+            .all(|numeral| module.functions[numeral.function].allocations.len() < 30)
+    );
+}
