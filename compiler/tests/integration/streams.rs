@@ -50,8 +50,9 @@ fn the_identity_bird_is_cat_in_every_stream_mode() {
 #[test]
 fn the_cells_of_a_stream_that_are_pairs_are_read_in_place() {
     // The input alone takes 16 cells of 24 bytes for each byte.
-    let stats = cat(Machine::HOST).command().arg("--stats").run_with(random_bytes(10_000)).exits(0).stderr;
-    assert!(stats.contains("allocated:   3."), "{stats}");
+    let outcome = cat(Machine::HOST).command().arg("--stats").run_with(random_bytes(10_000)).exits(0);
+    let mebibytes = outcome.allocated_bytes() / f64::from(1 << 20);
+    assert!((3.0..4.0).contains(&mebibytes), "{mebibytes} MiB");
 }
 
 #[test]

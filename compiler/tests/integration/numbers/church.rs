@@ -123,11 +123,9 @@ fn a_program_without_numbers_links_no_arithmetic() {
 fn subtracting_from_what_is_no_numeral_allocates_about_as_much_as_without_the_optimiser() {
     let source = format!("{SPELLINGS}(λf.2 2 2 2 (2 2 f)) pred1 (λf x.x x)\n");
     let [plain, optimised] = ["-O0", "-O1"].map(|level| {
-        let outcome = Executable::compile("junk.lc", &source, &[level]).command().arg("--stats").run();
-        let line = outcome.stderr.lines().find_map(|line| line.strip_prefix("allocated:")).unwrap();
-        line.split_once('M').unwrap().0.trim().parse::<f64>().unwrap()
+        Executable::compile("junk.lc", &source, &[level]).command().arg("--stats").run().allocated_bytes()
     });
-    assert!(optimised < 2.0 * plain, "{optimised} MiB against {plain}");
+    assert!(optimised < 2.0 * plain, "{optimised} bytes against {plain}");
 }
 
 #[test]
