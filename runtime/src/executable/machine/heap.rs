@@ -31,8 +31,9 @@ const NURSERY_FLOOR: u64 = NURSERY_END - (256 << 20);
 /// Leaves room for the page after the nursery, which is mapped since copying reads past the end of an object.
 const UPPER_SURVIVORS: u64 = NURSERY_END + linux::HUGE_PAGE;
 const SMALLEST_OLD_GENERATION: u64 = 128 << 10;
-/// An emptied old space up to this large stays mapped for the next major collection.
-const KEPT_OLD_SPACE: u64 = 8 << 20;
+/// An emptied old space up to this large stays mapped for the next major collection. To keep 8 MiB makes a sort of
+/// 8,000 lines take 40% more memory, and no less time.
+const KEPT_OLD_SPACE: u64 = linux::HUGE_PAGE;
 /// The old generation is collected when it has grown to this many times what last survived, or one time more.
 const OLD_GROWTH: u64 = 3;
 
