@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use core::ops::ControlFlow::{self, Break, Continue};
 
 use super::stack::{Known, NumberCode, Question, Shape, Stack};
-use crate::arithmetic::{Amount, Calculation, Demand, Encoding, Integer, Step};
+use crate::arithmetic::{Amount, Calculation, Demand, Encoding, Integer, Operator, Step};
 use crate::token::Level;
 
 /// A reading may take this many steps that could be in vain. More have to be earned by allocating, so that
@@ -38,6 +38,7 @@ struct Reading {
     steps: u64,
     /// How many closures wait on the stack for a field to be read.
     depth: usize,
+    has_begun: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -60,6 +61,10 @@ enum Task {
     },
     /// It is an operand of the last calculation.
     Calculate,
+    /// It is the first operand of a sum that is needed whole, with the second to come; or else that second one.
+    /// These are most of all calculations, and need none of the bookkeeping.
+    AddTo(&'static [u64], Goal),
+    Add(Integer),
     /// It was found with markers, which are named after this task's place. Holds the bytes allocated before.
     Markers(u64),
     /// These wait for an answer instead: a term to read, the value of the thunk under it, and what follows so many times `f`.
@@ -86,9 +91,8 @@ impl Reader {
     /// Pops a term and reads it, up to the first question.
     pub fn begin(&mut self, stack: &mut impl Stack, demand: Demand) -> ControlFlow<Amount, Question> {
         self.tasks.push(Task::Finish(core::mem::take(&mut self.innermost)));
-        // The closure of a call is known to have its least value only once this reading has succeeded.
-        let next = self.read(stack, Goal { demand, f: None }, false);
-        self.run(stack, next)
+        self.tasks.push(Task::Read(Goal { demand, f: None }));
+        self.resume(stack)
     }
 
     /// Goes on with the answer that is on top of the stack.
@@ -97,9 +101,10 @@ impl Reader {
             Some(Task::Read(goal)) => Next::Read(goal),
             Some(Task::ReadThunk(goal)) => {
                 // An update may copy the value. It is the copy that others hold, so that has to become the number.
-                match stack.shape(1) {
-                    Shape::Thunk | Shape::Rest => stack.store(0),
-                    _ => stack.pop(1),
+                if stack.is_thunk(1) {
+                    stack.store(0)
+                } else {
+                    stack.pop(1)
                 }
                 Next::Read(goal)
             }
@@ -109,14 +114,21 @@ impl Reader {
         self.run(stack, next)
     }
 
+    #[inline(always)]
     fn run(&mut self, stack: &mut impl Stack, mut next: Next) -> ControlFlow<Amount, Question> {
         loop {
             next = match next {
-                Next::Read(goal) => self.read(stack, goal, true),
+                Next::Read(goal) => self.read(stack, goal),
                 Next::Evaluate(formula, goal) => self.evaluate(stack, formula, goal),
                 Next::Ask(question) => return Continue(question),
                 Next::Give(mut amount) => match self.tasks.pop() {
                     Some(Task::Calculate) => self.advance(Some(amount)),
+                    Some(Task::AddTo(..) | Task::Add(_)) if !amount.is_exact => Next::Give(Amount::UNKNOWN),
+                    Some(Task::AddTo(second, goal)) => {
+                        self.tasks.push(Task::Add(amount.count));
+                        Next::Evaluate(second, goal)
+                    }
+                    Some(Task::Add(first)) => Next::Give(Amount::exactly(&first + &amount.count)),
                     Some(Task::Remember { number, least, may_be_identity }) => {
                         let is_numeral =
                             amount.is_exact && !(may_be_identity && amount.count == Integer::ONE);
@@ -125,7 +137,9 @@ impl Reader {
                         }
                         stack.pop(1);
                         self.innermost.depth -= 1;
-                        amount.count = amount.count.max(Integer::Small(least as i64));
+                        if matches!(amount.count, Integer::Small(count) if count < least as i64) {
+                            amount.count = Integer::Small(least as i64);
+                        }
                         Next::Give(amount)
                     }
                     Some(Task::Markers(allocated)) => {
@@ -157,7 +171,10 @@ impl Reader {
         steps <= free_steps || self.steps_spent + steps <= earned(stack)
     }
 
-    fn read(&mut self, stack: &mut impl Stack, goal: Goal, has_least: bool) -> Next {
+    #[inline(always)]
+    fn read(&mut self, stack: &mut impl Stack, goal: Goal) -> Next {
+        // The closure of a call is known to have its least value only once this reading has succeeded.
+        let has_least = core::mem::replace(&mut self.innermost.has_begun, true);
         let applied = |formula, number| Known { formula, least: 0, number };
         let amount = match (stack.shape(0), goal.f) {
             (Shape::Number, None) => Amount::exactly(stack.integer(0)),
@@ -189,6 +206,7 @@ impl Reader {
         Next::Give(amount)
     }
 
+    #[inline(always)]
     fn by_formula(&mut self, stack: &mut impl Stack, known: Known, missing: u8, mut goal: Goal) -> Next {
         let Known { formula, least, number } = known;
         if goal.demand <= Demand(least) {
@@ -221,6 +239,7 @@ impl Reader {
         Next::Ask(Question { first, markers })
     }
 
+    #[inline(always)]
     fn evaluate(&mut self, stack: &mut impl Stack, formula: &'static [u64], goal: Goal) -> Next {
         match Step::decode(formula[0]) {
             Step::Constant(value) => Next::Give(Amount::exactly(Integer::Small(value))),
@@ -233,6 +252,10 @@ impl Reader {
                     stack.store(0);
                 }
                 Next::Read(Goal { f: goal.f.filter(|_| outer > 0), ..goal })
+            }
+            Step::Apply(Operator::Sum, length) if goal.demand == Demand::WHOLE => {
+                self.tasks.push(Task::AddTo(&formula[1 + usize::from(length)..], goal));
+                Next::Evaluate(&formula[1..], goal)
             }
             Step::Apply(..) => {
                 self.calculations.push((Calculation::new(formula, goal.demand), goal.f));

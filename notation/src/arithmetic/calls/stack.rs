@@ -6,6 +6,8 @@ use crate::token::Level;
 /// The machine's stack, with the arguments of the call on it. Position 0 is the top.
 pub trait Stack {
     fn shape(&self, position: usize) -> Shape;
+    /// Whether the shape is that of a thunk, which is quicker to say.
+    fn is_thunk(&self, position: usize) -> bool;
     /// How many words the integer takes, if the term is a number in this encoding.
     fn length(&self, position: usize, encoding: Encoding) -> Option<usize>;
     /// That of a number, or of a [`Shape::Rest`].

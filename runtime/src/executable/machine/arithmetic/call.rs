@@ -15,6 +15,7 @@ pub struct Call<'a, 'memory> {
 }
 
 impl Object<'_> {
+    #[inline(always)]
     pub(super) fn shape(self) -> Shape {
         let object = self.resolved();
         match object.kind() {
@@ -27,6 +28,7 @@ impl Object<'_> {
     }
 
     /// The shape of a function with too few arguments.
+    #[inline(always)]
     pub(super) fn shape_with(self, given: usize) -> Shape {
         let Some(arity) = self.kind().arity() else { return Shape::Other };
         if given == 0 && self.length(Encoding::Unary).is_some() {
@@ -52,14 +54,21 @@ impl Call<'_, '_> {
 }
 
 impl Stack for Call<'_, '_> {
+    #[inline(always)]
     fn shape(&self, position: usize) -> Shape {
         self.term(position).shape()
     }
 
+    fn is_thunk(&self, position: usize) -> bool {
+        matches!(self.term(position).kind(), Kind::THUNK | Kind::BLACK_HOLE)
+    }
+
+    #[inline(always)]
     fn length(&self, position: usize, encoding: Encoding) -> Option<usize> {
         self.term(position).length(encoding)
     }
 
+    #[inline(always)]
     fn integer(&self, position: usize) -> Integer {
         self.term(position).integer()
     }
@@ -91,10 +100,12 @@ impl Stack for Call<'_, '_> {
         unsafe { self.machine.word(position).write_volatile(term.address) };
     }
 
+    #[inline(always)]
     fn push_copy(&mut self, position: usize) {
         self.machine.push(self.term(position));
     }
 
+    #[inline(always)]
     fn push_field(&mut self, field: u8) {
         self.machine.push_word(self.term(0).word(1 + usize::from(field)));
     }

@@ -18,6 +18,7 @@ impl Object<'_> {
     }
 
     /// The words of the integer, if this is a number. No other function has an integer for a field.
+    #[inline(always)]
     pub(super) fn length(self, encoding: Encoding) -> Option<usize> {
         let (header, limbs) = (self.header(), self.children().0);
         ((header.kind(), header.fields()) == (Kind::function(encoding.parameters()), 1)).then_some(())?;
