@@ -18,6 +18,7 @@ pub fn compute(asm: &mut Assembler, operation: Operation, operands: &[Value], ru
 
 fn unary(asm: &mut Assembler, verb: Verb, count: Value, operand: Value) -> Value {
     let difference = match verb {
+        Verb::IsZero => return asm.compare_with(IntCC::Equal, operand, 0),
         Verb::Previous | Verb::PreviousOfWhole => asm.builder.ins().iadd_imm_s(operand, -1),
         Verb::CountDown | Verb::CountDownWhole => asm.builder.ins().isub(operand, count),
         Verb::CountUpBefore | Verb::CountUpAfter => {

@@ -2,31 +2,61 @@
 //!
 //! That takes less time than to allocate a thunk for it, so it is done even where the result may not be needed.
 
-use birbc_notation::arithmetic::{Encoding, Integer, Operation};
+use birbc_notation::arithmetic::{Encoding, Integer, Operation, Verb};
 
 use super::budget::Fuel;
+use super::guess::ExpectationId;
 use super::reduce::{Reducer, Scope};
-use super::state::{Knowledge, State, Value, ValueId};
+use super::state::{Item, Knowledge, State, Value, ValueId};
 use crate::middle::ir::{Calculation, FunctionId, Operand, Static};
 
 const FUEL_PER_OPERATION: usize = 3;
 
-/// The test that `head` makes of its arguments, which it pops, and the values for its two outcomes.
+/// A state, and the object to enter in it.
+type Way = (State, ValueId);
+
+/// The test that `head` makes of its arguments, and how the machine goes on if that holds, and if not.
 pub fn comparison(
     reducer: &Reducer,
     state: &State,
     head: ValueId,
     fuel: &mut Fuel,
-) -> Option<(Calculation, State, [ValueId; 2])> {
+) -> Option<(Calculation, [Way; 2])> {
     let Value::Present(callee, _) = *state.get(head) else { return None };
-    let (operation, &[number, yes, no]) = quick(reducer, callee)? else { return None };
-    let mut state = operation.result().is_none().then(|| state.clone())?;
-    let calculation = of_call(reducer, &mut state, operation, number, fuel)?;
-    let [yes, no] = [yes, no].map(|code| {
+    let (operation, codes) = quick(reducer, callee)?;
+    if let Some(encoding) = operation.result() {
+        return (encoding == Encoding::Unary)
+            .then(|| zero_test(reducer, state, operation, codes[0], fuel))?;
+    }
+    let mut state = state.clone();
+    let calculation = of_call(reducer, &mut state, operation, codes[0], fuel)?;
+    let [yes, no] = [codes[1], codes[2]].map(|code| {
+        let mut state = state.clone();
         let boolean = reducer.data(&mut state, code, Scope { this: head, captures: &[], parameters: &[] })?;
-        Some(state.values.push(boolean))
+        let boolean = state.values.push(boolean);
+        Some((state, boolean))
     });
-    Some((calculation, state, [yes?, no?]))
+    Some((calculation, [yes?, no?]))
+}
+
+/// `n (λ_.A) B` is `B` if the Church number `n` is zero, and else `A`. Here `n` is the result of the operation.
+fn zero_test(
+    reducer: &Reducer,
+    state: &State,
+    operation: Operation,
+    number: FunctionId,
+    fuel: &mut Fuel,
+) -> Option<(Calculation, [Way; 2])> {
+    let mut rest = state.arguments().skip(operation.arguments());
+    let ((step, _), (start, _)) = (rest.next()?, rest.next()?);
+    reducer.module.numbers.constant_functions.binary_search(&state.code(step)?).ok()?;
+    let mut zero = state.clone();
+    let result = of_call(reducer, &mut zero, operation, number, fuel)?;
+    zero.pop_arguments(2);
+    let mut positive = zero.clone();
+    positive.stack.push(Item::Argument(step, ExpectationId::default()));
+    let is_zero = Calculation::Apply(Operation::new(Encoding::Unary, Verb::IsZero), vec![result]);
+    Some((is_zero, [(zero, start), (positive, step)]))
 }
 
 /// What a virtual thunk calculates, and the code of the number that this gives.

@@ -146,14 +146,14 @@ impl Builder<'_> {
             let (then, otherwise) = (self.decide(taken, head), self.exit(state, head, Leaving::ToCall));
             return Decision::Take(Box::new(Take { count, then, otherwise }));
         }
-        if let Some((calculation, after, [yes, no])) =
+        if let Some((calculation, [yes, no])) =
             calculations::comparison(&self.reducer, &state, head, &mut self.fuel)
         {
             let (otherwise, reserved) = (self.exit(state, head, Leaving::Doubtfully), self.fuel.0 / 2);
             self.fuel.0 -= reserved;
-            let yes = self.decide(after.clone(), yes);
+            let yes = self.decide(yes.0, yes.1);
             self.fuel.0 += reserved;
-            let ways = [yes, self.decide(after, no), otherwise];
+            let ways = [yes, self.decide(no.0, no.1), otherwise];
             return Decision::Compare(Box::new(Compare { calculation, ways }));
         }
         let (object, is_evaluated) = match state.values[head] {

@@ -87,6 +87,14 @@ fn an_endless_or_undefined_rest_of_a_huge_numeral_is_left_alone() {
 }
 
 #[test]
+fn a_difference_that_is_only_tested_for_zero_is_not_allocated() {
+    let source = format!("{SPELLINGS}Y (λr n.isZero (pred1 n) 20 (r (pred1 n))) (hide 1000000)\n");
+    let program = Executable::compile("count.lc", &source, &[]);
+    let bytes_per_turn = program.command().arg("--stats").run().allocated_bytes() / 1e6;
+    assert!(bytes_per_turn < 32.0, "{bytes_per_turn}");
+}
+
+#[test]
 fn the_size_of_a_numeral_follows_from_its_value() {
     let source = format!("{SPELLINGS}λk.k (pred1 (pow1 (hide 7) 100)) 1\n");
     let bits = (power(7, 100) - 1_u8) * 5_u8 + 6_u8 + 11_u8 + 8_u8;

@@ -6,7 +6,7 @@ use super::church::{OPERATIONS, SPELLINGS};
 use super::optimised_output;
 use crate::support::{Executable, Run};
 
-const CASES: usize = 400;
+const CASES: usize = 500;
 
 /// `bottom` is a free variable, and so are `y` and `z`.
 fn term(random: &mut Rng, depth: u32) -> String {
@@ -35,6 +35,18 @@ fn term(random: &mut Rng, depth: u32) -> String {
     }
 }
 
+fn case(random: &mut Rng) -> String {
+    let ([first, second], term) = ([(); 2].map(|()| random.u8(1..=8)), term(random, 3));
+    match random.u8(..5) {
+        0 | 1 => format!("id {term}"),
+        2 | 3 => format!("isZero {term}"),
+        // The first test leaves a number for the second, which can then be made on the spot.
+        _ => {
+            format!("hide (λn.isZero n y (hide (λm.isZero (pred{first} m)) n)) (pred{second} (succ1 {term}))")
+        }
+    }
+}
+
 fn program(bottom: &str, cases: &[&String]) -> String {
     format!("{SPELLINGS}{bottom}\n{}", cases.iter().map(|case| format!("{case}\n")).collect::<String>())
 }
@@ -43,8 +55,7 @@ fn program(bottom: &str, cases: &[&String]) -> String {
 fn arithmetic_keeps_its_normal_form_and_needs_no_more_of_its_operands() {
     let seed = std::env::var("BIRBC_SEED").map_or(12, |seed| seed.parse().unwrap());
     let mut random = Rng::with_seed(seed);
-    let case = |_| format!("{} {}", if random.bool() { "id" } else { "isZero" }, term(&mut random, 3));
-    let cases: Vec<String> = (0..CASES).map(case).collect();
+    let cases: Vec<String> = (0..CASES).map(|_| case(&mut random)).collect();
     let cases: Vec<&String> = cases.iter().collect();
     let plain = Executable::compile("cases.lc", program("", &cases), &["-O0"]);
     let plain = plain.command().args(["--timeout", "60", "--max-memory", "256M"]).run().success();
