@@ -194,10 +194,14 @@ impl<'a> Assembler<'a> {
         self.builder.ins().jump(block, &arguments);
     }
 
+    pub fn fork(&mut self, condition: Value, yes: Block, no: Block) {
+        self.builder.ins().brif(condition, yes, &[], no, &[]);
+    }
+
     /// Goes to `block` if `condition` holds, and else on.
     pub fn branch(&mut self, condition: Value, block: Block) {
         let next = self.builder.create_block();
-        self.builder.ins().brif(condition, block, &[], next, &[]);
+        self.fork(condition, block, next);
         self.start(next);
     }
 
@@ -287,7 +291,7 @@ impl<'a> Assembler<'a> {
     pub fn write_barrier(&mut self, thunk: Value) {
         let (old, (done, [])) = (self.cold_block(), self.block());
         let is_old = self.is_old(thunk);
-        self.builder.ins().brif(is_old, old, &[], done, &[]);
+        self.fork(is_old, old, done);
         self.start(old);
         let top_address = self.constant(abi::REMEMBERED_TOP);
         let top = self.load(top_address, 0);

@@ -125,7 +125,7 @@ impl Path<'_> {
             Tests::Compare(calculation, ways) => {
                 let ((yes, []), (no, []), (failed, [])) = (asm.block(), asm.block(), asm.block());
                 let holds = self.clone().calculate(asm, calculation, failed);
-                asm.builder.ins().brif(holds, yes, &[], no, &[]);
+                asm.fork(holds, yes, no);
                 for (block, way) in [yes, no, failed].into_iter().zip(ways.iter()) {
                     asm.start(block);
                     self.clone().tests(asm, way, leaf);
@@ -147,9 +147,13 @@ impl Path<'_> {
                 return self.tests(asm, &ways[1], leaf);
             }
         };
-        let ((again, [object]), first) = (asm.block(), self.read(asm, case.object));
-        asm.go_to(again, &[first]);
-        asm.start(again);
+        let mut object = self.read(asm, case.object);
+        let again = case.follows_indirection.then(|| {
+            let (again, [resolved]) = asm.block();
+            asm.go_to(again, &[std::mem::replace(&mut object, resolved)]);
+            asm.start(again);
+            again
+        });
         self.held.insert(case.object, object);
 
         let code = asm.code_of(object);
@@ -162,10 +166,10 @@ impl Path<'_> {
             path.tests(asm, arm, leaf);
             asm.start(other);
         }
-        if case.follows_indirection {
+        if let Some(again) = again {
             let (indirection, is_indirection) = (asm.cold_block(), asm.has_kind(object, Kind::INDIRECTION));
             let (other, []) = asm.block();
-            asm.builder.ins().brif(is_indirection, indirection, &[], other, &[]);
+            asm.fork(is_indirection, indirection, other);
             asm.start(indirection);
             let target = asm.load(object, 1);
             asm.go_to(again, &[target]);
@@ -174,7 +178,7 @@ impl Path<'_> {
         if let Some(arm) = &case.thunk {
             let (((thunk, []), (other, [])), is_thunk) =
                 ((asm.block(), asm.block()), asm.has_kind(object, Kind::THUNK));
-            asm.builder.ins().brif(is_thunk, thunk, &[], other, &[]);
+            asm.fork(is_thunk, thunk, other);
             asm.start(thunk);
             self.clone().tests(asm, arm, leaf);
             asm.start(other);

@@ -24,8 +24,7 @@ pub fn count_arguments(asm: &mut Assembler, state: State, arity: u8, captures: O
     let frame = asm.frame();
     let last = asm.offset(stack, i32::from(arity) - 1);
     let is_short = asm.compare(IntCC::UnsignedGreaterThanOrEqual, last, frame);
-    asm.branch(is_short, too_few);
-    asm.go_to(enough, &[]);
+    asm.fork(is_short, too_few, enough);
 
     asm.start(too_few);
     let thunk = asm.load(frame, 0);
@@ -96,8 +95,7 @@ pub fn begin_thunk(asm: &mut Assembler, state: State, mut go_on: impl FnMut(&mut
     asm.branch(has_arguments, push);
     let waiting = asm.load(stack, 0);
     let is_thunk = asm.is_thunk(waiting);
-    asm.branch(is_thunk, on_update);
-    asm.go_to(push, &[]);
+    asm.fork(is_thunk, on_update, push);
 
     asm.start(push);
     asm.write_object(object, BLACK_HOLE, &[]);

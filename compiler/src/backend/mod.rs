@@ -26,11 +26,11 @@ mod stubs;
 mod symbol;
 mod target;
 
+use std::iter;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use cranelift_entity::PrimaryMap;
 pub use listing::{Dialect, listing};
-use rayon::prelude::*;
 pub use target::Target;
 
 use self::compile::{Compiler, MachineCode};
@@ -43,8 +43,6 @@ use crate::middle::ir::{Module, Procedure};
 
 /// Fewer shapes than this are done before threads would have started.
 const FEW_SHAPES: usize = 48;
-/// Some shapes take a hundred times as long as others, so only small tasks keep all the cores busy.
-const SHAPES_PER_TASK: usize = 8;
 
 /// Why a well-formed program has no object file.
 #[derive(Debug, thiserror::Error)]
@@ -81,25 +79,28 @@ pub fn object(
     let isa = compile::isa(target)?;
     let routines = Routines::of(module, !extras.profile);
     let shapes = routines.shapes.values().as_slice();
-    let done = AtomicUsize::new(0);
-    let compile_all = |task: &[shape::Shape]| {
+    // Some shapes take a hundred times as long as others, so each thread takes the next one when it is free.
+    let begun = AtomicUsize::new(0);
+    let compile_some = || {
         let mut compiler = Compiler::new(&*isa, target);
         compiler.marks_exits = extras.profile;
-        let compiled = task.iter().map(|shape| {
-            compiler.build(shape);
-            compiler.compile()
+        let indices = iter::repeat_with(|| begun.fetch_add(1, Ordering::Relaxed));
+        let compiled = indices.take_while(|&index| index < shapes.len()).map(|index| {
+            progress(index, shapes.len());
+            compiler.build(&shapes[index]);
+            (index, compiler.compile())
         });
-        let compiled: Result<Vec<MachineCode>, Error> = compiled.collect();
-        progress(done.fetch_add(task.len(), Ordering::Relaxed) + task.len(), shapes.len());
-        compiled
+        compiled.collect::<Vec<_>>()
     };
     // A limit on processes or address space may leave no room for threads; one is enough.
     let pool = (shapes.len() > FEW_SHAPES).then(|| rayon::ThreadPoolBuilder::new().build().ok()).flatten();
-    let compiled: Result<Vec<Vec<MachineCode>>, Error> = match pool {
-        Some(pool) => pool.install(|| shapes.par_chunks(SHAPES_PER_TASK).map(compile_all).collect()),
-        None => shapes.chunks(SHAPES_PER_TASK).map(compile_all).collect(),
+    let mut compiled = match pool {
+        Some(pool) => pool.broadcast(|_| compile_some()).into_iter().flatten().collect(),
+        None => compile_some(),
     };
-    let compiled: PrimaryMap<_, MachineCode> = compiled?.into_iter().flatten().collect();
+    compiled.sort_unstable_by_key(|&(index, _)| index);
+    let compiled: PrimaryMap<_, MachineCode> =
+        compiled.into_iter().map(|(_, code)| code).collect::<Result<_, _>>()?;
 
     let text = Text::of(&routines.all, &compiled, target)?;
     let mut data = Data::of(program, module, &routines);

@@ -60,7 +60,7 @@ fn waiting(asm: &mut Assembler, state: State) -> (Value, Value) {
     let frame = asm.frame();
     let thunk = asm.load(frame, 0);
     let is_mark = asm.is_mark(thunk);
-    asm.builder.ins().brif(is_mark, driver, &[], waiting, &[]);
+    asm.fork(is_mark, driver, waiting);
     asm.start(driver);
     asm.exit(state, Exit::VALUE);
     asm.start(waiting);
