@@ -68,10 +68,11 @@ pub fn compile(
     let context = Context { skip_tests: true, ..Context::default() };
     let program = (language.lower)(&input, &context).map_err(Error::in_source)?.program;
 
+    let link = link::Link::prepare(link::Options { target, symbols: false, linker: None })
+        .map_err(Error::in_linking)?;
     let options = pipeline::Options { target, optimize: true, symbols: false, profile: false };
     let object = pipeline::object(&program, options, &|_| {}).map_err(Error::new)?;
-    let options = link::Options { target, symbols: false, linker: None };
-    let executable = link::executable(&object, options).map_err(Error::in_linking)?;
+    let executable = link.finish(&object).map_err(Error::in_linking)?;
     let output = output.as_ref();
     whole_file::write(output, Kind::Executable, &executable)
         .map_err(|error| Error::new(format!("cannot write {}: {error}", output.display())))

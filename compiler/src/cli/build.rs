@@ -6,7 +6,7 @@ use super::executable::Executable;
 use super::failure::Result;
 use super::{apart, progress};
 use crate::backend::Target;
-use crate::backend::link;
+use crate::backend::link::{self, Link};
 use crate::core::Program;
 use crate::pipeline;
 
@@ -60,11 +60,10 @@ impl BuildArguments {
 
     /// The bytes of the program's executable.
     pub fn link(&self, program: &Program) -> Result<Vec<u8>> {
-        // Better to learn of a missing runtime before a long compile than after it.
-        link::runtime_object(self.target)?;
         let linker = self.linker.as_ref().filter(|path| !path.is_empty()).map(PathBuf::from);
         let options = link::Options { target: self.target, symbols: self.symbols, linker: linker.as_deref() };
-        Ok(link::executable(&self.object(program)?, options)?)
+        let link = Link::prepare(options)?;
+        Ok(link.finish(&self.object(program)?)?)
     }
 
     /// Compiles `program` to be run at once.

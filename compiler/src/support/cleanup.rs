@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 use std::{fs, io, mem, thread};
@@ -53,21 +53,33 @@ pub struct Ending {
     pub said: Vec<u8>,
 }
 
-/// Runs a tool to its end. [`before_exit`] kills it, and whatever it has started.
-pub fn run_tool(command: &mut Command) -> io::Result<Ending> {
-    command.process_group(0).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped());
-    let (mut child, group) = {
+/// A program that is at work. [`before_exit`] kills it, and whatever it has started.
+pub struct Tool(Child);
+
+impl Tool {
+    /// Its standard input is empty, but does not end until the tool is finished or dropped.
+    pub fn start(command: &mut Command) -> io::Result<Self> {
+        command.process_group(0).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped());
         let mut leftovers = leftovers();
         let child = command.spawn()?;
-        let group = Pid::from_child(&child);
-        leftovers.process_groups.push(group);
-        (child, group)
-    };
-    let mut said = Vec::new();
-    let read = child.stderr.take().expect("standard error is a pipe").read_to_end(&mut said);
-    let status = child.wait().ok();
-    leftovers().process_groups.retain(|&other| other != group);
-    read.map(|_| Ending { status, said })
+        leftovers.process_groups.push(Pid::from_child(&child));
+        Ok(Self(child))
+    }
+
+    pub fn finish(mut self) -> io::Result<Ending> {
+        drop(self.0.stdin.take());
+        let mut said = Vec::new();
+        self.0.stderr.take().expect("standard error is a pipe").read_to_end(&mut said)?;
+        Ok(Ending { status: self.0.wait().ok(), said })
+    }
+}
+
+impl Drop for Tool {
+    fn drop(&mut self) {
+        drop(self.0.stderr.take());
+        let _ = self.0.wait();
+        leftovers().process_groups.retain(|&group| group != Pid::from_child(&self.0));
+    }
 }
 
 /// Has the kernel kill the child that `command` starts once the thread that started it ends.

@@ -7,6 +7,8 @@ use std::{env, iter};
 
 use crate::backend::Target;
 
+const BUILD_SYSROOT: &str = env!("BIRBC_BUILD_SYSROOT");
+
 pub struct Linker {
     pub path: PathBuf,
 }
@@ -37,14 +39,19 @@ pub fn candidates(target: Target) -> impl Iterator<Item = Linker> {
         .map(|path| Linker { path })
 }
 
+/// The first of the candidates, if that is an lld which can be found without running anything.
+pub fn lld_at_hand() -> Option<Linker> {
+    on_path("ld.lld").or_else(|| lld_in(BUILD_SYSROOT)).map(|path| Linker { path })
+}
+
 /// From the toolchain that built birbc, or else from today's: asking rustc takes longer than a small compile.
 fn rust_lld() -> Option<PathBuf> {
-    let in_sysroot = |sysroot: &str| {
-        let path =
-            Path::new(sysroot).join(concat!("lib/rustlib/", env!("BIRBC_BUILD_HOST"), "/bin/rust-lld"));
-        path.is_file().then_some(path)
-    };
-    in_sysroot(env!("BIRBC_BUILD_SYSROOT")).or_else(|| in_sysroot(&sysroot(&on_path("rustc")?)?))
+    lld_in(BUILD_SYSROOT).or_else(|| lld_in(&sysroot(&on_path("rustc")?)?))
+}
+
+fn lld_in(sysroot: &str) -> Option<PathBuf> {
+    let path = Path::new(sysroot).join(concat!("lib/rustlib/", env!("BIRBC_BUILD_HOST"), "/bin/rust-lld"));
+    path.is_file().then_some(path)
 }
 
 /// Asks in the root folder. In the user's, a `rust-toolchain.toml` could have rustup download or run any toolchain.

@@ -77,6 +77,13 @@ fn a_linker_that_does_not_work_is_passed_over() {
 }
 
 #[test]
+fn lld_is_started_ahead_and_runs_again_if_it_cannot_wait() {
+    let script = r#"printf '#!/bin/sh\necho "$*" >>"%s/log"; exit 1' "$PWD" >ld.lld; chmod +x ld.lld
+        PATH=.:$PATH $BIRBC run -e 🐧🐧 && grep -o 'runtime.o.*' log"#;
+    assert_eq!(shell(&Scratch::new(), script).run().success(), "🕊\nruntime.o @/dev/stdin\nruntime.o\n");
+}
+
+#[test]
 fn a_signal_during_a_compile_leaves_no_file_and_no_child() {
     for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
         let scratch = workplace();
