@@ -15,11 +15,20 @@ const MOST_BODIES: usize = 2000;
 /// The bodies to run in all: so many for each function, and so many more.
 const BODIES_PER_FUNCTION: usize = 8;
 const BODIES_FOR_ANY_PROGRAM: usize = 100_000;
+/// Thunks are run at once, so a recursion never ends. A body that is inside itself this often is taken for one.
+const MOST_REENTRIES: u8 = 40;
 
 /// An object `o` has the value n if `o f x = f (… (f x))` with n times `f`, whatever `f` and `x` are.
 pub fn find(module: &Module) -> Vec<Numeral> {
-    let mut interpreter =
-        Interpreter { module, constants: SecondaryMap::new(), bodies_left: 0, symbols: 0, f: Symbol(0) };
+    let mut interpreter = Interpreter {
+        module,
+        constants: SecondaryMap::new(),
+        bodies_left: 0,
+        running: SecondaryMap::new(),
+        is_endless: false,
+        symbols: 0,
+        f: Symbol(0),
+    };
     let (mut numerals, mut saved) = (Vec::new(), BODIES_FOR_ANY_PROGRAM);
     // A static object's function comes before those that use it, unless they are in a cycle.
     for (id, function) in module.functions.iter().filter(|(_, function)| !function.is_thunk()) {
@@ -80,6 +89,9 @@ struct Interpreter<'a> {
     /// The formulas of the functions that have no captures.
     constants: SecondaryMap<FunctionId, Option<Formula>>,
     bodies_left: usize,
+    /// How many runs of each body are under way.
+    running: SecondaryMap<FunctionId, u8>,
+    is_endless: bool,
     symbols: u32,
     /// That of the innermost numeral that is being looked at.
     f: Symbol,
@@ -88,6 +100,7 @@ struct Interpreter<'a> {
 impl Interpreter<'_> {
     /// The first field of a partial application is its function.
     fn formula(&mut self, code: FunctionId, arguments: u8) -> Option<Formula> {
+        self.is_endless = false;
         let capture = |position| match arguments {
             0 => Value::Numeral(Formula::Field(position, None)),
             _ => Value::Numeral(Formula::Field(0, Some(position))),
@@ -136,9 +149,8 @@ impl Interpreter<'_> {
             }
             (Value::Closure { code, captures, mut arguments }, argument) => {
                 Rc::make_mut(&mut arguments).push(argument);
-                let function = &self.module.functions[code];
-                if arguments.len() == usize::from(function.arity) {
-                    return self.body(function, &captures, &arguments);
+                if arguments.len() == usize::from(self.module.functions[code].arity) {
+                    return self.run(code, &captures, &arguments);
                 }
                 Value::Closure { code, captures, arguments }
             }
@@ -171,8 +183,16 @@ impl Interpreter<'_> {
         }
     }
 
+    fn run(&mut self, code: FunctionId, captures: &[Value], parameters: &[Value]) -> Option<Value> {
+        self.is_endless |= self.running[code] == MOST_REENTRIES;
+        self.bodies_left = self.bodies_left.checked_sub(1).filter(|_| !self.is_endless)?;
+        self.running[code] += 1;
+        let result = self.body(&self.module.functions[code], captures, parameters);
+        self.running[code] -= 1;
+        result
+    }
+
     fn body(&mut self, function: &Function, captures: &[Value], parameters: &[Value]) -> Option<Value> {
-        self.bodies_left = self.bodies_left.checked_sub(1)?;
         let module = self.module;
         let value = |operand, locals: &PrimaryMap<LocalId, Value>| match operand {
             Operand::Capture(position) => captures.get(position as usize).cloned(),
@@ -188,7 +208,7 @@ impl Interpreter<'_> {
                 allocation.fields.iter().map(|&field| value(field, &locals)).collect::<Option<_>>()?;
             let local = deep(|| {
                 let local = match &module.functions[code] {
-                    thunk if thunk.is_thunk() => self.body(thunk, &captures, &[])?,
+                    thunk if thunk.is_thunk() => self.run(code, &captures, &[])?,
                     _ => Value::Closure { code, captures, arguments: Rc::default() },
                 };
                 Some(self.summed_up(local))

@@ -95,6 +95,14 @@ fn a_difference_that_is_only_tested_for_zero_is_not_allocated() {
 }
 
 #[test]
+fn recursions_leave_time_to_find_the_numerals_among_them() {
+    let recursions: String = (1..100).map(|number| format!("(Y (λr n f x.n f (r {number} f x)))")).collect();
+    let source = format!("{SPELLINGS}λk.k {recursions} (λf x.{}x{})", "f (".repeat(500), ")".repeat(500));
+    let ir = birbc().args(["--emit", "ir", "--lang", "lambda", "-e", &source]).run().success();
+    assert!(ir.contains("; numeral 500\n"));
+}
+
+#[test]
 fn the_size_of_a_numeral_follows_from_its_value() {
     let source = format!("{SPELLINGS}λk.k (pred1 (pow1 (hide 7) 100)) 1\n");
     let bits = (power(7, 100) - 1_u8) * 5_u8 + 6_u8 + 11_u8 + 8_u8;
