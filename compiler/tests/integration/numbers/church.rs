@@ -87,11 +87,11 @@ fn an_endless_or_undefined_rest_of_a_huge_numeral_is_left_alone() {
 }
 
 #[test]
-fn a_difference_that_is_only_tested_for_zero_is_not_allocated() {
-    let source = format!("{SPELLINGS}Y (λr n.isZero (pred1 n) 20 (r (pred1 n))) (hide 1000000)\n");
-    let program = Executable::compile("count.lc", &source, &[]);
-    let bytes_per_turn = program.command().arg("--stats").run().allocated_bytes() / 1e6;
-    assert!(bytes_per_turn < 32.0, "{bytes_per_turn}");
+fn a_difference_is_tested_for_zero_on_the_spot() {
+    let source = format!("{SPELLINGS}Y (λr n.isZero (pred1 n) 20 (r (pred1 (pred1 n)))) (hide 1001)\n");
+    let ir = birbc().args(["--emit", "ir", "--lang", "lambda", "-e", &source]).run().success();
+    assert!(ir.contains("case %Unary.IsZero(%Unary.Previous(p0)):"), "{ir}");
+    assert_eq!(optimised_output("count.lc", &source, &["--format", "value"]), "20u\n");
 }
 
 #[test]
