@@ -1,7 +1,9 @@
 //! Flow analysis: which lambdas reach each call.
 //!
-//! It is 0-CFA, with one change. In plain 0-CFA every `if` would pass its branches through the one `true`, and
+//! It is 0-CFA, with two changes. In plain 0-CFA every `if` would pass its branches through the one `true`, and
 //! get back the results of all the others. So a constructor is not called: its fields go straight to the branch.
+//! Other data passes its branches on, as `λc.λn. c h (t c n)` and `λa.λb. p b a` do. Such a *combinator* is copied
+//! for each place that calls it.
 //!
 //! The answers only guide tests that have the call as written to fall back on, so they need not be complete.
 //! That matters, since in an untyped program one wrong value begets others without end: a number that has come
@@ -16,15 +18,18 @@ use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::budget::size;
 use super::constructors::{Constructors, Form};
 use super::fit::{Arguments, Fit};
-use crate::middle::ir::{FunctionId, Module, Operand, Static, StaticId};
+use crate::middle::ir::{Allocation, Function, FunctionId, Module, Operand, Static, StaticId};
 
 /// The cost is cubic at worst. This many steps take some tens of milliseconds.
 const MAX_STEPS: usize = 1_000_000;
 const STEPS_PER_FUNCTION: usize = 200;
 /// A branch may be a constructor, which takes a field for its branch, and so on. Cyclic data would never stop.
 const MAX_NESTED_MATCHES: u8 = 3;
+/// Enough for the node of a tree that is its own fold.
+const MAX_COMBINATOR: usize = 16;
 
 #[derive(Default)]
 pub struct Flow {
@@ -53,6 +58,8 @@ pub fn analyse(module: &Module, constructors: &Constructors, io: IoMode) -> Flow
         doubtful: BTreeMap::new(),
         accepted: FxHashSet::default(),
         fields: FxHashMap::default(),
+        copies: FxHashMap::default(),
+        context: None,
         flow: Flow::default(),
     };
     solver.flow.is_finished = solver.build(io).and_then(|()| solver.solve()).is_some();
@@ -103,6 +110,7 @@ struct Site {
 
 struct Closure {
     code: FunctionId,
+    captures: Vec<NodeId>,
     parameters: Vec<NodeId>,
     body: CallId,
 }
@@ -115,6 +123,8 @@ struct Call {
     nesting: u8,
     /// The function whose call it is, if anything is to be learnt about that.
     function: Option<FunctionId>,
+    /// If it is in a copy of a combinator: the site that the copy is for.
+    context: Option<Site>,
 }
 
 struct Solver<'a> {
@@ -136,6 +146,10 @@ struct Solver<'a> {
     accepted: FxHashSet<(Site, Value)>,
     /// What a site's branch is called with.
     fields: FxHashMap<(Site, Form), Vec<NodeId>>,
+    /// Of combinators, by their context.
+    copies: FxHashMap<(Site, Value), ClosureId>,
+    /// That of the calls which are being made.
+    context: Option<Site>,
     flow: Flow,
 }
 
@@ -174,7 +188,7 @@ impl Solver<'_> {
             stages.push(self.node(None));
         }
         let result = stages[arguments.len()];
-        (self.calls.push(Call { arguments, stages, nesting, function }), result)
+        (self.calls.push(Call { arguments, stages, nesting, function, context: self.context }), result)
     }
 
     fn builtin(&mut self, wanted: Builtin, captures: Vec<NodeId>) -> NodeId {
@@ -210,13 +224,17 @@ impl Solver<'_> {
         let input = element.map(|element| self.list_of(element));
         let root = self.builtin(Builtin::Root, Vec::new());
         self.call(root, input.into_iter().collect(), 0, None);
+        self.build_closures()
+    }
+
+    fn build_closures(&mut self) -> Option<()> {
         while let Some((node, captures)) = self.unbuilt.pop() {
-            self.build_closure(node, &captures)?;
+            self.build_closure(node, captures)?;
         }
         Some(())
     }
 
-    fn build_closure(&mut self, node: NodeId, captures: &[NodeId]) -> Option<()> {
+    fn build_closure(&mut self, node: NodeId, captures: Vec<NodeId>) -> Option<()> {
         let Some(code) = self.nodes[node].code else { return Some(()) };
         let function = &self.module.functions[code];
         self.spend(4 * function.operands().count())?;
@@ -238,7 +256,7 @@ impl Solver<'_> {
         let callee = find(self, &function.call.callee);
         let arguments = function.call.arguments.iter().map(|argument| find(self, argument)).collect();
         let (body, result) = self.call(callee, arguments, 0, Some(code));
-        let closure = self.closures.push(Closure { code, parameters, body });
+        let closure = self.closures.push(Closure { code, captures, parameters, body });
         match function.arity {
             0 => self.connect(result, User::Node(node)),
             _ => self.add(node, Value { closure, given: 0 }),
@@ -329,7 +347,10 @@ impl Solver<'_> {
                 }
                 match form.filter(|_| fit.is_some()) {
                     Some(form) => self.take_branch(value, form, site),
-                    None => self.apply(value, site),
+                    None => {
+                        let value = self.copy_if_combinator(value, site)?;
+                        self.apply(value, site);
+                    }
                 }
             }
         }
@@ -341,6 +362,32 @@ impl Solver<'_> {
         let fields = &self.calls[self.closures[value.closure].body].arguments;
         let codes = fields.iter().filter_map(|&field| self.nodes[field].code);
         self.constructors.holds_branches(self.module, form, codes)
+    }
+
+    /// A combinator has variables of its own for each of the program's sites that it reaches.
+    fn copy_if_combinator(&mut self, value: Value, site: Site) -> Option<Value> {
+        let Closure { code, captures, body, .. } = &self.closures[value.closure];
+        let context = self.calls[site.call].context.unwrap_or(site);
+        let has_copy = self.calls[*body].context.is_some_and(|own| own.call == context.call);
+        if has_copy || !is_combinator(self.module, &self.module.functions[*code]) {
+            return Some(value);
+        }
+        if let Some(&closure) = self.copies.get(&(context, value)) {
+            return Some(Value { closure, ..value });
+        }
+        let (code, captures, closure) = (*code, captures.clone(), self.closures.next_key());
+        let node = self.node(Some(code));
+        self.unbuilt.push((node, captures));
+        self.context = Some(context);
+        self.build_closures()?;
+        self.context = None;
+        for position in 0..value.given.into() {
+            let [from, to] =
+                [value.closure, closure].map(|closure| self.closures[closure].parameters[position]);
+            self.connect(from, User::Node(to));
+        }
+        self.copies.insert((context, value), closure);
+        Some(Value { closure, ..value })
     }
 
     /// Gives a lambda one more argument.
@@ -381,4 +428,20 @@ impl Solver<'_> {
             self.connect(field, User::Node(self.fields[&(site, form)][position]));
         }
     }
+}
+
+/// Whether the function only applies its few variables to each other.
+fn is_combinator(module: &Module, function: &Function) -> bool {
+    let is_plain = |function: &Function| {
+        function.operands().all(|operand| !matches!(operand, Operand::This | Operand::Static(_)))
+    };
+    let is_call = |allocation: &Allocation| {
+        let thunk = allocation.function.map(|code| &module.functions[code]);
+        thunk.is_some_and(|thunk| thunk.is_thunk() && thunk.allocations.is_empty() && is_plain(thunk))
+    };
+    function.arity > 1
+        && !function.call.arguments.is_empty()
+        && size(function) <= MAX_COMBINATOR
+        && is_plain(function)
+        && function.allocations.values().all(is_call)
 }

@@ -142,22 +142,30 @@ fn a_branch_takes_further_arguments_from_the_stack() {
     ");
 }
 
+/// How many constructors the first function with so many parameters that begins with a test looks for.
+fn first_tests(tree: &str, arity: u8) -> Option<usize> {
+    let is_it = |procedure: &&Procedure| procedure.role == Role::Function(arity);
+    analysed(tree).functions.values().filter(is_it).find_map(|procedure| match &procedure.body {
+        Decision::Case(case) => Some(case.arms.len()),
+        _ => None,
+    })
+}
+
 #[test]
 fn each_call_tests_only_for_the_data_that_reaches_it() {
     let tree = format!(
         r"{LISTS} let pair = \x y s. s x y in
         letrec f = \p k. p k; g = \l c n. l c n in \a. a (f (pair a a)) (g list)"
     );
-    let module = analysed(&tree);
-    let arities_tested = |arity: u8| {
-        let is_it = |procedure: &&Procedure| procedure.role == Role::Function(arity);
-        let case = module.functions.values().filter(is_it).find_map(|procedure| match &procedure.body {
-            Decision::Case(case) => Some(case),
-            _ => None,
-        });
-        case.map(|case| case.arms.len())
-    };
-    assert_eq!([2, 3].map(arities_tested), [Some(1), Some(1)]);
+    assert_eq!([2, 3].map(|arity| first_tests(&tree, arity)), [Some(1), Some(1)]);
+}
+
+#[test]
+fn folds_of_one_list_keep_their_results_apart() {
+    let tree = r"let nil = \c1 n1. n1 in let cons = \h2 t2 c2 n2. c2 h2 (t2 c2 n2) in let list = cons A (cons B nil) in
+        letrec g = \m u v w z. m u v w in
+        \a. a (list (\h3 t3 s3. s3 h3) M) (g (list (\h4 t4 x4 y4 z4. y4 h4 h4) M))";
+    assert_eq!(first_tests(tree, 5), Some(1));
 }
 
 #[test]
