@@ -49,7 +49,7 @@ struct Arguments {
     #[arg(long, value_delimiter = ',', num_args = 0..=1)]
     rivals: Option<Vec<Rival>>,
     /// How often to time each executable; the best counts
-    #[arg(long, default_value = "3")]
+    #[arg(long, default_value = "9")]
     runs: NonZeroU32,
     /// birbc's optimisation level: -O0 turns its optimiser off
     #[arg(short = 'O', value_name = "LEVEL")]
