@@ -68,7 +68,7 @@ pub struct Extras {
     pub profile: bool,
 }
 
-/// Compiles `module`, which is the code of `program`. `progress` gets the shapes done and their total.
+/// Compiles `module`, which is the code of `program`. `progress` gets the shapes begun and their total.
 pub fn object(
     program: &Program,
     module: &Module<Procedure>,

@@ -61,7 +61,7 @@ pub struct Link<'a> {
 
 impl<'a> Link<'a> {
     pub fn prepare(options: Options<'a>) -> Result<Self, Error> {
-        let mut runtime = runtime_object(options.target)?.to_vec();
+        let mut runtime = options.target.runtime_object().ok_or(Error::NoRuntime(options.target))?.to_vec();
         if !options.symbols {
             unwind_tables::exclude(&mut runtime);
         }
@@ -77,7 +77,7 @@ impl<'a> Link<'a> {
     /// The bytes of the executable that consists of `object` and the runtime.
     pub fn finish(mut self, object: &[u8]) -> Result<Vec<u8>, Error> {
         self.write(PROGRAM, object)?;
-        // It may fail only because it cannot wait, so it gets another turn below.
+        // If it fails, that may be just because it cannot wait, so it gets another turn below.
         if let Some((lld, tool)) = self.waiting.take()
             && let Ok(executable) = self.outcome(&lld, tool.finish())
         {
@@ -128,8 +128,4 @@ impl<'a> Link<'a> {
             .filter(|bytes| bytes.starts_with(b"\x7fELF"))
             .ok_or_else(|| failed("it wrote no executable"))
     }
-}
-
-pub fn runtime_object(target: Target) -> Result<&'static [u8], Error> {
-    target.runtime_object().ok_or(Error::NoRuntime(target))
 }

@@ -24,13 +24,14 @@ pub fn comparison(
 ) -> Option<(Calculation, [Way; 2])> {
     let Value::Present(callee, _) = *state.get(head) else { return None };
     let (operation, codes) = quick(reducer, callee)?;
-    if let Some(encoding) = operation.result() {
-        return (encoding == Encoding::Unary)
-            .then(|| zero_test(reducer, state, operation, codes[0], fuel))?;
-    }
+    let (number, booleans) = match (operation.result(), codes) {
+        (None, &[number, yes, no]) => (number, [yes, no]),
+        (Some(Encoding::Unary), &[number, ..]) => return zero_test(reducer, state, operation, number, fuel),
+        _ => return None,
+    };
     let mut state = state.clone();
-    let calculation = of_call(reducer, &mut state, operation, codes[0], fuel)?;
-    let [yes, no] = [codes[1], codes[2]].map(|code| {
+    let calculation = of_call(reducer, &mut state, operation, number, fuel)?;
+    let [yes, no] = booleans.map(|code| {
         let mut state = state.clone();
         let boolean = reducer.data(&mut state, code, Scope { this: head, captures: &[], parameters: &[] })?;
         let boolean = state.values.push(boolean);
